@@ -34,6 +34,13 @@ void Multiset::grow() {
   }
 }
 
+void Multiset::clear() {
+  if (entries_ != nullptr) {
+    deallocate(entries_);
+  }
+  *this = {};
+}
+
 bool Multiset::insert(u32 key) {
   if (distinct_ >= capacity_ / 2) {
     grow();

@@ -13,6 +13,7 @@ class Multiset {
   bool insert(u32 key);
   // True if that was the key's last copy.
   bool erase(u32 key);
+  void clear();
 
   template <typename Visit>
   void for_each_key(Visit visit) const {

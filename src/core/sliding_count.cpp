@@ -54,6 +54,15 @@ void SlidingCount::remove(Word word) {
   }
 }
 
+void SlidingCount::restart(int precision) {
+  tokens_.clear();
+  offers_.clear();
+  if (registers_ != nullptr) {
+    deallocate(registers_);
+  }
+  *this = SlidingCount(precision);
+}
+
 double SlidingCount::estimate() const {
   return tokens_.distinct() > shape_.token_limit() ? estimate_registers(histogram_, shape_)
                                                    : estimate_tokens(tokens_.distinct(), shape_);

@@ -17,6 +17,8 @@ class SlidingCount {
   void add(Word word);
   void remove(Word word);
   double estimate() const;
+  // Forgets every value.
+  void restart(int precision);
 
  private:
   void offer(Token token);

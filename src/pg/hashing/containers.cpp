@@ -1,0 +1,248 @@
+// The types that hold other values. PostgreSQL's own hashes for them inherit the weak hashes of
+// numeric, bigint and enums, so we walk them ourselves.
+#include "pg/hashing/array_elements.hpp"
+#include "pg/hashing/hasher.hpp"
+
+extern "C" {
+#include <access/htup_details.h>
+#include <catalog/pg_type.h>
+#include <utils/jsonb.h>
+#include <utils/lsyscache.h>
+#include <utils/multirangetypes.h>
+#include <utils/rangetypes.h>
+#include <utils/typcache.h>
+}
+
+namespace llbeta {
+namespace {
+
+// A record's fields are known only from a value, which an empty array or a NULL does not give.
+u64 key_code(KeyType key) {
+  return static_cast<u64>(key.kind) << 16 | (key.kind == KeyKind::record ? 0 : key.fingerprint);
+}
+
+KeyType container_key(KeyKind kind, const Hasher &element) {
+  HashChain chain;
+  chain.add(key_code(element.key));
+  return {kind, chain.fingerprint()};
+}
+
+void add_part(HashChain &chain, Hasher &hasher, Datum value, bool is_null) {
+  if (is_null) {
+    chain.add_null();
+  } else {
+    chain.add(hasher.hash(value));
+  }
+}
+
+struct ArrayDetail {
+  Hasher *element;
+  ArrayMetaState layout;
+};
+
+Word hash_array(Datum value, Hasher &self) {
+  auto &detail = self.detail_as<ArrayDetail>();
+  ArrayType *array = DatumGetArrayTypeP(value);
+  HashChain chain;
+  chain.add(ARR_NDIM(array));
+  for (int dimension = 0; dimension < ARR_NDIM(array); ++dimension) {
+    chain.add(u64{static_cast<u32>(ARR_LBOUND(array)[dimension])} << 32 |
+              static_cast<u32>(ARR_DIMS(array)[dimension]));
+  }
+  for_each_element(array, &detail.layout, [&](Datum element, bool is_null) {
+    add_part(chain, *detail.element, element, is_null);
+  });
+  return chain.result();
+}
+
+void choose_array_hash(Hasher &hasher, Oid element_type) {
+  auto &detail = hasher.new_detail<ArrayDetail>();
+  detail.element = new_hasher(element_type, hasher.collation, hasher.context);
+  detail.layout.element_type = element_type;
+  get_typlenbyvalalign(element_type, &detail.layout.typlen, &detail.layout.typbyval,
+                       &detail.layout.typalign);
+  hasher.function = hash_array;
+  hasher.key = container_key(KeyKind::array, *detail.element);
+}
+
+struct RangeDetail {
+  Hasher *bound;
+  TypeCacheEntry *range_type;
+};
+
+void add_bounds(HashChain &chain, Hasher &hasher, const RangeBound &lower,
+                const RangeBound &upper) {
+  for (const RangeBound *bound : {&lower, &upper}) {
+    add_part(chain, hasher, bound->val, bound->infinite);
+    chain.add(bound->inclusive ? 1 : 0);
+  }
+}
+
+Word hash_range(Datum value, Hasher &self) {
+  check_stack_depth();
+  const auto &detail = self.detail_as<RangeDetail>();
+  RangeBound lower;
+  RangeBound upper;
+  bool empty = false;
+  range_deserialize(detail.range_type, DatumGetRangeTypeP(value), &lower, &upper, &empty);
+  HashChain chain;
+  chain.add(empty ? 0 : 1);
+  if (!empty) {
+    add_bounds(chain, *detail.bound, lower, upper);
+  }
+  return chain.result();
+}
+
+Word hash_multirange(Datum value, Hasher &self) {
+  check_stack_depth();
+  const auto &detail = self.detail_as<RangeDetail>();
+  const MultirangeType *ranges = DatumGetMultirangeTypeP(value);
+  HashChain chain;
+  chain.add(ranges->rangeCount);
+  for (u32 index = 0; index < ranges->rangeCount; ++index) {
+    CHECK_FOR_INTERRUPTS();
+    RangeBound lower;
+    RangeBound upper;
+    multirange_get_bounds(detail.range_type, ranges, index, &lower, &upper);
+    add_bounds(chain, *detail.bound, lower, upper);
+  }
+  return chain.result();
+}
+
+void choose_range_hash(Hasher &hasher, Oid range_type) {
+  auto &detail = hasher.new_detail<RangeDetail>();
+  detail.range_type = lookup_type_cache(range_type, TYPECACHE_RANGE_INFO);
+  detail.bound = new_hasher(detail.range_type->rngelemtype->type_id,
+                            detail.range_type->rng_collation, hasher.context);
+  const bool is_multirange = range_type != hasher.type;
+  hasher.function = is_multirange ? hash_multirange : hash_range;
+  hasher.key = container_key(is_multirange ? KeyKind::multirange : KeyKind::range, *detail.bound);
+}
+
+struct RecordDetail {
+  MemoryContext fields_context;
+  // Changes when the value has another row type, or its type has been altered.
+  u64 row_type_identifier;
+  TupleDesc row_type;
+  Hasher **fields;  // null for a dropped column
+  Datum *values;
+  bool *nulls;
+};
+
+void adopt_row_type(Hasher &self, RecordDetail &detail, Oid type, int32 typmod) {
+  MemoryContextReset(detail.fields_context);
+  HashChain chain;
+  in_context(detail.fields_context, [&] {
+    detail.row_type = lookup_rowtype_tupdesc_copy(type, typmod);
+    const int count = detail.row_type->natts;
+    detail.fields = allocate_zeroed<Hasher *>(count);
+    detail.values = allocate_zeroed<Datum>(count);
+    detail.nulls = allocate_zeroed<bool>(count);
+    for (int index = 0; index < count; ++index) {
+      const auto *field = TupleDescAttr(detail.row_type, index);
+      if (!field->attisdropped) {
+        detail.fields[index] =
+            new_hasher(field->atttypid, field->attcollation, detail.fields_context);
+        chain.add(key_code(detail.fields[index]->key));
+      }
+    }
+  });
+  self.key.fingerprint = chain.fingerprint();
+}
+
+Word hash_record(Datum value, Hasher &self) {
+  check_stack_depth();
+  auto &detail = self.detail_as<RecordDetail>();
+  HeapTupleData tuple{};
+  tuple.t_data = DatumGetHeapTupleHeader(value);
+  tuple.t_len = HeapTupleHeaderGetDatumLength(tuple.t_data);
+  const Oid type = HeapTupleHeaderGetTypeId(tuple.t_data);
+  const int32 typmod = HeapTupleHeaderGetTypMod(tuple.t_data);
+  // In a parallel worker, this is what first brings an anonymous row type into the local cache.
+  TupleDesc current = lookup_rowtype_tupdesc(type, typmod);
+  ReleaseTupleDesc(current);
+  const u64 identifier = assign_record_type_identifier(type, typmod);
+  if (identifier != detail.row_type_identifier) {
+    detail.row_type_identifier = 0;
+    adopt_row_type(self, detail, type, typmod);
+    detail.row_type_identifier = identifier;
+  }
+
+  heap_deform_tuple(&tuple, detail.row_type, detail.values, detail.nulls);
+  HashChain chain;
+  for (int index = 0; index < detail.row_type->natts; ++index) {
+    if (detail.fields[index] != nullptr) {
+      add_part(chain, *detail.fields[index], detail.values[index], detail.nulls[index]);
+    }
+  }
+  return chain.result();
+}
+
+void choose_record_hash(Hasher &hasher) {
+  hasher.new_detail<RecordDetail>().fields_context =
+      AllocSetContextCreate(hasher.context, "llbeta record fields", ALLOCSET_SMALL_SIZES);
+  hasher.function = hash_record;
+  hasher.key = {KeyKind::record};
+}
+
+void add_json_token(HashChain &chain, const JsonbValue &token) {
+  switch (token.type) {
+    case jbvString:
+      chain.add('s');
+      chain.add(hash_bytes(Bytes::of(token.val.string.val, token.val.string.len)));
+      break;
+    case jbvNumeric:
+      chain.add('n');
+      chain.add(hash_numeric(PointerGetDatum(token.val.numeric)));
+      break;
+    case jbvBool:
+      chain.add(token.val.boolean ? 't' : 'f');
+      break;
+    case jbvArray:
+      chain.add(token.val.array.rawScalar ? '(' : '[');
+      break;
+    case jbvObject:
+      chain.add('{');
+      break;
+    default:
+      chain.add_null();
+  }
+}
+
+// Objects are stored with their keys sorted and unique.
+Word hash_jsonb(Datum value) {
+  JsonbIterator *iterator = JsonbIteratorInit(&DatumGetJsonbP(value)->root);
+  HashChain chain;
+  JsonbValue token;
+  for (JsonbIteratorToken kind; (kind = JsonbIteratorNext(&iterator, &token, false)) != WJB_DONE;) {
+    CHECK_FOR_INTERRUPTS();
+    if (kind == WJB_END_ARRAY || kind == WJB_END_OBJECT) {
+      chain.add(')');
+    } else {
+      add_json_token(chain, token);
+    }
+  }
+  return chain.result();
+}
+
+}  // namespace
+
+bool choose_container_hash(Hasher &hasher) {
+  if (hasher.type == JSONBOID) {
+    hasher.function = stateless<hash_jsonb>;
+    hasher.key = {KeyKind::jsonb};
+  } else if (const Oid element_type = get_element_type(hasher.type); OidIsValid(element_type)) {
+    choose_array_hash(hasher, element_type);
+  } else if (type_is_range(hasher.type)) {
+    choose_range_hash(hasher, hasher.type);
+  } else if (type_is_multirange(hasher.type)) {
+    choose_range_hash(hasher, get_multirange_range(hasher.type));
+  } else if (type_is_rowtype(hasher.type)) {
+    choose_record_hash(hasher);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+}  // namespace llbeta

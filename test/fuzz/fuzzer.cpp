@@ -1,0 +1,88 @@
+// A libFuzzer target for each parser, chosen by LLBETA_FUZZ_TARGET. A parser may refuse its input.
+// What it accepts must survive storing, estimating, folding and merging.
+#include <cmath>
+#include <cstdlib>
+#include <functional>
+
+#include "core/bounds.hpp"
+#include "core/encoding.hpp"
+#include "core/mmv.hpp"
+#include "formats/pasted_text.hpp"
+#include "formats/register_vector.hpp"
+#include "support/host.hpp"
+
+namespace llbeta {
+namespace {
+
+void require(bool holds) {
+  if (!holds) {
+    std::abort();
+  }
+}
+
+// An error here escapes, and counts as a crash.
+void exercise(const SketchData &sketch) {
+  const Bytes stored = encode(sketch);
+  Sketch again = decode_strictly(stored);
+  again.merge(sketch);
+  require(encode(*again).text() == stored.text());
+  try {
+    const Bounds range = bounds(sketch, 0.95);
+    require(range.lower >= 0 && range.lower <= range.estimate && range.estimate <= range.upper &&
+            std::isfinite(range.upper));
+  } catch (const Failure &failure) {
+    require(failure.fault == Fault::out_of_range);
+  }
+  again.reduce(std::max(kMinPrecision, sketch.shape.precision - 2));
+  decode_strictly(encode(*again));
+}
+
+Sketch parse_mmv_state(Bytes input) {
+  Mmv state = Mmv::deserialise(input);
+  const double count = mmv_estimate(*state);
+  state.merge(*Mmv::deserialise(state.serialise()));
+  require(std::isfinite(count) && count == mmv_estimate(*state));
+  return {};
+}
+
+std::function<Sketch(Bytes)> parser_named(std::string_view name) {
+  if (name == "stored") {
+    return [](Bytes input) { return is_native(input) ? decode_strictly(input) : Sketch(); };
+  }
+  if (name == "recognised") {
+    return import_recognised;
+  }
+  if (name == "pasted") {
+    return [](Bytes input) {
+      require(decode_pasted(input, "pasted").size <= input.size);
+      return Sketch();
+    };
+  }
+  if (name == "registers") {
+    return [](Bytes input) { return import_register_vector(input, Scheme::registers); };
+  }
+  if (name == "mmv") {
+    return parse_mmv_state;
+  }
+  return [&format = format_named(name)](Bytes input) { return import_as(format, input); };
+}
+
+}  // namespace
+}  // namespace llbeta
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
+  static const char *const target = std::getenv("LLBETA_FUZZ_TARGET");
+  static const auto parse = llbeta::parser_named(target != nullptr ? target : "recognised");
+  llbeta::Sketch sketch;
+  try {
+    sketch = parse({data, size});
+  } catch (const llbeta::Failure &) {
+    sketch = {};
+  }
+  if (sketch) {
+    llbeta::exercise(*sketch);
+  }
+  llbeta::free_everything();
+  return 0;
+}

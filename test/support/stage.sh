@@ -1,0 +1,102 @@
+# shellcheck shell=bash
+# A private PostgreSQL installation with this checkout's extension in it, and a throwaway server.
+# PostgreSQL finds its libraries relative to its own binary, so a copy in a temporary directory
+# needs no root and leaves the system's installation and clusters alone.
+
+cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
+# shellcheck source=test/support/packages.sh
+. test/support/packages.sh
+
+# A task's own make is no child of the make that started it, and aims at no server but its own.
+unset MAKEFLAGS MAKELEVEL MFLAGS
+for variable in $(compgen -e PG); do
+    [ "$variable" = PG_CONFIG ] || unset "$variable"
+done
+JOBS=$(nproc)
+SAMPLES=${LLBETA_SAMPLES:-$PWD/../shared/samples}
+
+# The server refuses to run as root.
+unprivileged() {
+    if [ "$(id -u)" = 0 ]; then
+        setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups \
+            env -C "$STAGE/work" HOME="$STAGE/work" "$@"
+    else
+        env -C "$STAGE/work" "$@"
+    fi
+}
+
+remove_stage() {
+    local pid_file
+    while read -r pid_file; do
+        unprivileged pg_ctl -D "$(dirname "$pid_file")" -s -m immediate stop || true
+    done < <(find "$STAGE/work" -name postmaster.pid)
+    rm -rf "$STAGE"
+}
+
+# Copies files to the working directory, since the checkout may be closed to the server's user.
+stage_files() {
+    cp -RL --parents "$@" "$STAGE/work"
+    hand_over
+}
+
+hand_over() {
+    chmod -R u+w "$STAGE/work"
+    [ "$(id -u)" != 0 ] || chown -R nobody "$STAGE/work"
+}
+
+# The system's PostgreSQL, less any loglog_beta that is installed in it.
+stage_postgres() {
+    local bindir directory
+    STAGE=$(mktemp -d /tmp/llbeta.XXXXXX)
+    chmod 755 "$STAGE"
+    umask 022
+    mkdir "$STAGE/work"
+    hand_over
+    trap remove_stage EXIT
+    bindir=$("$PG_CONFIG" --bindir)
+    mkdir -p "$STAGE$bindir"
+    cp -L "$bindir"/{postgres,initdb,psql,pgbench,pg_*} "$STAGE$bindir"
+    for directory in "$("$PG_CONFIG" --pkglibdir)" "$("$PG_CONFIG" --sharedir)"; do
+        mkdir -p "$STAGE$directory"
+        cp -Rs "$directory"/. "$STAGE$directory"
+    done
+    find "$STAGE" -name 'loglog_beta*' -prune -exec rm -rf {} +
+    export PATH=$STAGE$bindir:$PATH LC_ALL=C.UTF-8
+}
+
+stage_extension() {
+    say "Building for $("$PG_CONFIG" --version)"
+    stage_postgres
+    # Objects built for another PostgreSQL would not load.
+    local built_for
+    built_for="$PG_CONFIG $("$PG_CONFIG" --version)"
+    if [ "$(cat build/built-for 2>/dev/null)" != "$built_for" ]; then
+        find src -name '*.o' -delete -o -name '*.bc' -delete
+        mkdir -p build
+        echo "$built_for" >build/built-for
+    fi
+    make -s -j "$JOBS"
+    make -s install DESTDIR="$STAGE"
+}
+
+# Listens only on a socket in the stage. Each argument is a line for postgresql.conf.
+start_server() {
+    export PGHOST=$STAGE/work PGUSER=postgres PGDATABASE=postgres PGDATA=$STAGE/work/data
+    unprivileged initdb --no-sync -A trust -U postgres -E UTF8 --locale=C >/dev/null
+    printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$PGHOST'" "fsync = off" "$@" \
+        >>"$PGDATA/postgresql.conf"
+    unprivileged pg_ctl -s -w -t 300 -l "$STAGE/work/server.log" start
+}
+
+stop_server() {
+    unprivileged pg_ctl -s -w -t 300 -m fast stop
+    unset PGHOST PGUSER PGDATABASE PGDATA
+}
+
+# pg_regress, against the running server.
+run_regression() {
+    make -s installcheck || {
+        cat regression.diffs
+        return 1
+    }
+}

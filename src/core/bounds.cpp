@@ -17,8 +17,9 @@ double normal_half_width(double confidence) {
   return high;
 }
 
-// The deviation of the estimate's logarithm, by the Cramér-Rao bound, which formula (2) comes within
-// a few percent of. The Poisson model makes the count itself random, so that part is taken out.
+// The deviation of the estimate's logarithm, by the Cramér-Rao bound, which formula (2) comes
+// within a few percent of. The Poisson model makes the count itself random, so that part is taken
+// out.
 double log_deviation(double count, const Shape &shape) {
   const double m = shape.register_count();
   const double rate = count / m;

@@ -60,11 +60,13 @@ u32 write_listed(const Header &header, const u8 *registers, u8 *list) {
   u32 entries = 0;
   u32 next = 0;
   const auto append = [&](u32 index) {
-    store<u16>(list + kListedSize * entries++, (index - next) << kListedValueBits | registers[index]);
+    store<u16>(list + kListedSize * entries++,
+               (index - next) << kListedValueBits | registers[index]);
     next = index + 1;
   };
   for (u32 start = 0; start < size; start += step) {
-    for (u64 mask = outside_mask(registers + start, step, header.planes); mask != 0; mask &= mask - 1) {
+    for (u64 mask = outside_mask(registers + start, step, header.planes); mask != 0;
+         mask &= mask - 1) {
       const u32 index = start + __builtin_ctzll(mask);
       while (index - next > kLongestGap) {
         append(next + kLongestGap);

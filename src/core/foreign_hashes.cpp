@@ -33,7 +33,8 @@ Pair mix_medium_half(Bytes key, size_t offset, u64 start) {
 
 u64 fingerprint_medium(Bytes key) {
   const size_t size = key.size;
-  const Pair front = mix_medium_half(key, 0, word_at(key, 0) + (size + word_at(key, size - 16)) * k0);
+  const Pair front =
+      mix_medium_half(key, 0, word_at(key, 0) + (size + word_at(key, size - 16)) * k0);
   const Pair back = mix_medium_half(key, size - 32, word_at(key, 16) + word_at(key, size - 32));
   const u64 both = shift_mix((front.first + back.second) * k2 + (front.second + back.first) * k0);
   return shift_mix(both * k0 + front.second) * k2;
@@ -43,7 +44,8 @@ Pair mix_long_half(Bytes key, size_t offset, Pair seeds) {
   const u64 one = seeds.first + word_at(key, offset);
   const u64 three = one + word_at(key, offset + 8) + word_at(key, offset + 16);
   const u64 last = word_at(key, offset + 24);
-  return {three + last, rotate_right(seeds.second + one + last, 51) + rotate_right(three, 23) + one};
+  return {three + last,
+          rotate_right(seeds.second + one + last, 51) + rotate_right(three, 23) + one};
 }
 
 u64 fingerprint_long(Bytes key) {
@@ -62,7 +64,8 @@ u64 fingerprint_long(Bytes key) {
     b = mix_long_half(key, offset + 32, {z + b.second, y});
     std::swap(x, z);
   }
-  return mix_two(mix_two(a.first, b.first) + shift_mix(y) * k1 + z, mix_two(a.second, b.second) + x);
+  return mix_two(mix_two(a.first, b.first) + shift_mix(y) * k1 + z,
+                 mix_two(a.second, b.second) + x);
 }
 
 }  // namespace

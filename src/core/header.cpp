@@ -32,8 +32,8 @@ Shape read_shape(Bytes stored) {
   }
   shape.hll = {static_cast<u8>(stored[2] >> 5), stored[7]};
   const bool has_settings = shape.hll.register_width != 0 || shape.hll.cutoff_change != 0;
-  const bool is_cutoff = shape.hll.cutoff_change < 128 && (shape.hll.cutoff_change % 64 == 0 ||
-                                                           shape.hll.cutoff_change % 64 >= 32);
+  const bool is_cutoff = shape.hll.cutoff_change < 128 &&
+                         (shape.hll.cutoff_change % 64 == 0 || shape.hll.cutoff_change % 64 >= 32);
   if ((has_settings && !is_hll) || !is_cutoff) {
     LLBETA_FAIL_STORED("its postgresql-hll settings are impossible");
   }
@@ -116,7 +116,8 @@ Header read_header(Bytes stored) {
   header.entries = low_bits(load<u32>(stored.data + 8), 24);
   read_encoding(header, stored[1] >> 5, stored[11]);
   if (stored.size != kHeaderSize + header.body_size()) {
-    LLBETA_FAIL_STORED("expected %zu bytes, not %zu", kHeaderSize + header.body_size(), stored.size);
+    LLBETA_FAIL_STORED("expected %zu bytes, not %zu", kHeaderSize + header.body_size(),
+                       stored.size);
   }
   return header;
 }

@@ -1,7 +1,7 @@
 // What the core asks of the program that embeds it, which defines these four functions.
 //
-// allocate, check_interrupts and fail may leave by longjmp, so no type in the core has a destructor.
-// The host reclaims whatever a failed call had allocated.
+// allocate, check_interrupts and fail may leave by longjmp, so no type in the core has a
+// destructor. The host reclaims whatever a failed call had allocated.
 #pragma once
 
 #include <cstddef>

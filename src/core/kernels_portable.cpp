@@ -15,7 +15,9 @@ void merge_folded(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap) {
   }
 }
 
-void merge(u8 *into, const u8 *from, size_t size, u8 cap) { merge_folded(into, from, size, 0, cap); }
+void merge(u8 *into, const u8 *from, size_t size, u8 cap) {
+  merge_folded(into, from, size, 0, cap);
+}
 
 Histogram histogram(const u8 *registers, size_t size) {
   Histogram counts{};

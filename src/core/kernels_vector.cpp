@@ -149,7 +149,8 @@ struct VectorKernels {
         read(bits, packed + plane * stripe + i);
 #pragma GCC unroll 8
         for (int bit = 0; bit < 8; ++bit) {
-          codes[bit] += codes[bit] + (reinterpret_cast<Lanes>(reinterpret_cast<Words>(bits) >> bit) & 1);
+          codes[bit] +=
+              codes[bit] + (reinterpret_cast<Lanes>(reinterpret_cast<Words>(bits) >> bit) & 1);
         }
       }
 #pragma GCC unroll 8
@@ -165,27 +166,27 @@ struct VectorKernels {
 
 // A target attribute cannot be a template argument, so a macro stamps out each set's entry points.
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LLBETA_KERNEL_SET(set, width, target)                                                  \
-  namespace set {                                                                              \
-  using Lanes = u8 __attribute__((vector_size(width)));                                        \
-  using Words = u64 __attribute__((vector_size(width)));                                       \
-  using Impl = VectorKernels<Lanes, Words>;                                                    \
-  target void merge(u8 *into, const u8 *from, size_t size, u8 cap) {                           \
-    Impl::merge<false>(into, from, size, 0, cap);                                              \
-  }                                                                                            \
-  target void merge_folded(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap) {           \
-    Impl::merge<true>(into, from, size, gain, cap);                                            \
-  }                                                                                            \
-  target Histogram histogram(const u8 *registers, size_t size) {                               \
-    return Impl::histogram(registers, size);                                                   \
-  }                                                                                            \
-  target void pack(u8 *packed, const u8 *registers, size_t size, Planes planes) {              \
-    Impl::pack(packed, registers, size, planes);                                               \
-  }                                                                                            \
-  target u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {              \
-    return Impl::unpack(registers, packed, size, planes);                                      \
-  }                                                                                            \
-  constexpr Kernels kKernels = {#set, merge, merge_folded, histogram, pack, unpack};           \
+#define LLBETA_KERNEL_SET(set, width, target)                                        \
+  namespace set {                                                                    \
+  using Lanes = u8 __attribute__((vector_size(width)));                              \
+  using Words = u64 __attribute__((vector_size(width)));                             \
+  using Impl = VectorKernels<Lanes, Words>;                                          \
+  target void merge(u8 *into, const u8 *from, size_t size, u8 cap) {                 \
+    Impl::merge<false>(into, from, size, 0, cap);                                    \
+  }                                                                                  \
+  target void merge_folded(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap) { \
+    Impl::merge<true>(into, from, size, gain, cap);                                  \
+  }                                                                                  \
+  target Histogram histogram(const u8 *registers, size_t size) {                     \
+    return Impl::histogram(registers, size);                                         \
+  }                                                                                  \
+  target void pack(u8 *packed, const u8 *registers, size_t size, Planes planes) {    \
+    Impl::pack(packed, registers, size, planes);                                     \
+  }                                                                                  \
+  target u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {    \
+    return Impl::unpack(registers, packed, size, planes);                            \
+  }                                                                                  \
+  constexpr Kernels kKernels = {#set, merge, merge_folded, histogram, pack, unpack}; \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 

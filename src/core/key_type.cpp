@@ -6,11 +6,34 @@
 namespace llbeta {
 
 std::array<char, 32> key_type_name(KeyType key) {
-  static constexpr const char *kNames[] = {
-      "undeclared", "boolean", "smallint", "integer", "bigint", "text", "bytea", "uuid", "date",
-      "timestamp", "timestamptz", "real", "double precision", "numeric", "interval", "time",
-      "timetz", "inet", "jsonb", "citext", "enum", "hll_hashval", "collated text", "array", "range",
-      "multirange", "record", "other"};
+  static constexpr const char *kNames[] = {"undeclared",
+                                           "boolean",
+                                           "smallint",
+                                           "integer",
+                                           "bigint",
+                                           "text",
+                                           "bytea",
+                                           "uuid",
+                                           "date",
+                                           "timestamp",
+                                           "timestamptz",
+                                           "real",
+                                           "double precision",
+                                           "numeric",
+                                           "interval",
+                                           "time",
+                                           "timetz",
+                                           "inet",
+                                           "jsonb",
+                                           "citext",
+                                           "enum",
+                                           "hll_hashval",
+                                           "collated text",
+                                           "array",
+                                           "range",
+                                           "multirange",
+                                           "record",
+                                           "other"};
   static_assert(std::size(kNames) == kKeyKindCount);
 
   std::array<char, 32> name{};

@@ -34,7 +34,8 @@ void for_each_bucket(const MmvData &data, Visit visit) {
   const auto *words = reinterpret_cast<const u32 *>(&data + 1);
   for (size_t i = 0; i < (is_array ? data.bucket_count() : data.slot_count); ++i) {
     check_interrupts_at(i);
-    const Slot slot = is_array ? Slot{static_cast<u32>(i), words[i]} : Slot{words[2 * i], words[2 * i + 1]};
+    const Slot slot =
+        is_array ? Slot{static_cast<u32>(i), words[i]} : Slot{words[2 * i], words[2 * i + 1]};
     if (slot.minimum != 0) {
       visit(slot);
     }
@@ -59,7 +60,9 @@ double sum_of_minima(const MmvData &data) {
          static_cast<double>(data.sum_low) * 0x1p-64;
 }
 
-bool serialises_as_array(u32 used_buckets, u32 bucket_count) { return used_buckets > bucket_count / 2; }
+bool serialises_as_array(u32 used_buckets, u32 bucket_count) {
+  return used_buckets > bucket_count / 2;
+}
 
 [[noreturn]] void fail_state(const char *fault) {
   fail(Fault::malformed_bytes, nullptr, "invalid MMV state: %s", fault);
@@ -80,7 +83,8 @@ Mmv Mmv::empty(int precision, u32 expected_buckets) {
 }
 
 Mmv Mmv::copy_of(const MmvData &data) {
-  return adopt(static_cast<MmvData *>(std::memcpy(allocate(data.byte_size()), &data, data.byte_size())));
+  return adopt(
+      static_cast<MmvData *>(std::memcpy(allocate(data.byte_size()), &data, data.byte_size())));
 }
 
 void Mmv::reserve(u32 buckets) {
@@ -112,7 +116,8 @@ void Mmv::offer(Slot offered) {
 void Mmv::add(Word word) {
   reserve(data_->used_buckets + 1);
   const u32 precision = data_->precision;
-  offer({static_cast<u32>(low_bits(word, static_cast<int>(precision))), minimum_of(word, precision)});
+  offer(
+      {static_cast<u32>(low_bits(word, static_cast<int>(precision))), minimum_of(word, precision)});
 }
 
 void Mmv::merge(const MmvData &other) {
@@ -162,7 +167,8 @@ Mmv Mmv::deserialise(Bytes bytes) {
     if (slot.minimum == 0) {
       continue;
     }
-    if (slot.bucket >= bucket_count || slot.minimum < kSmallestMinimum || slot.minimum > kLargestMinimum) {
+    if (slot.bucket >= bucket_count || slot.minimum < kSmallestMinimum ||
+        slot.minimum > kLargestMinimum) {
       fail_state("a bucket or its minimum is out of range");
     }
     state.offer(slot);

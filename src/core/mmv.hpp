@@ -11,7 +11,8 @@ struct MmvData {
   u32 slot_count;   // 0 once the array is in use
   u32 used_buckets;
   u32 precision;
-  // The sum of the minima in units of 2^-64, as 128 bits. Whole numbers add up the same in any order.
+  // The sum of the minima in units of 2^-64, as 128 bits. Whole numbers add up the same in any
+  // order.
   u64 sum_low;
   u64 sum_high;
 
@@ -22,7 +23,8 @@ struct MmvData {
 
   u32 bucket_count() const { return u32{1} << precision; }
   size_t byte_size() const {
-    return sizeof *this + (slot_count == 0 ? bucket_count() * sizeof(u32) : slot_count * sizeof(Slot));
+    return sizeof *this +
+           (slot_count == 0 ? bucket_count() * sizeof(u32) : slot_count * sizeof(Slot));
   }
 };
 

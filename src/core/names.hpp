@@ -8,9 +8,8 @@ namespace llbeta {
 
 // `known` is in lower case. Only ASCII folds, so that no locale changes the answer.
 inline bool is_name(std::string_view typed, std::string_view known) {
-  return std::equal(typed.begin(), typed.end(), known.begin(), known.end(), [](char a, char b) {
-    return (a >= 'A' && a <= 'Z' ? a - 'A' + 'a' : a) == b;
-  });
+  return std::equal(typed.begin(), typed.end(), known.begin(), known.end(),
+                    [](char a, char b) { return (a >= 'A' && a <= 'Z' ? a - 'A' + 'a' : a) == b; });
 }
 
 // How much of a name to quote in a message, cut where no multibyte character is split.

@@ -83,9 +83,9 @@ Overlap overlap_of_tokens(const SketchData &a, const SketchData &b, const Shape 
   deallocate(list_a);
   deallocate(list_b);
 
-  const Parts sizes = by_inclusion_exclusion(estimate_tokens(in_a, common),
-                                             estimate_tokens(in_b, common),
-                                             estimate_tokens(in_a + in_b - in_both, common));
+  const Parts sizes =
+      by_inclusion_exclusion(estimate_tokens(in_a, common), estimate_tokens(in_b, common),
+                             estimate_tokens(in_a + in_b - in_both, common));
   // Linear counts of two sets covary by the variance of a count of their intersection.
   const double either = token_count_variance(total(sizes), common);
   const double all_a = token_count_variance(sizes[kOnlyA] + sizes[kShared], common);
@@ -152,9 +152,9 @@ Overlap overlap_of_registers(const SketchData &a, const SketchData &b, const Sha
 
   // It takes about this many values to change one register, so fewer can pass unseen.
   const double resolution = common.register_count() / harmonic_sum(of_union);
-  PartMatrix covariance = likelihood.covariance({std::max(sizes[kOnlyA], std::min(resolution, size_a)),
-                                                 std::max(sizes[kOnlyB], std::min(resolution, size_b)),
-                                                 sizes[kShared]});
+  PartMatrix covariance = likelihood.covariance(
+      {std::max(sizes[kOnlyA], std::min(resolution, size_a)),
+       std::max(sizes[kOnlyB], std::min(resolution, size_b)), sizes[kShared]});
   if (!a.has_registers()) {
     pin_set(sizes, covariance, kOnlyA, estimate(a));
   } else if (!b.has_registers()) {

@@ -36,8 +36,8 @@ constexpr int kSplitAddressBits = 26;
 struct SchemeTraits {
   const char *name;
   Layout layout;
-  u8 address_bits;                // bits of a hash that a token keeps
-  u8 tokens_per_64_registers;     // covers the origin's own sparse stage
+  u8 address_bits;                 // bits of a hash that a token keeps
+  u8 tokens_per_64_registers;      // covers the origin's own sparse stage
   const char *why_not_extensible;  // null where values can be added
 };
 

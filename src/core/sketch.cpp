@@ -65,7 +65,8 @@ void Sketch::absorb(const SketchData &other) {
   // Every register of one block drops the same bits, so it either keeps or forgets its value.
   for (u32 start = 0; start < other.shape.register_count(); start += shape.register_count()) {
     const auto folded = [&](u8 value) {
-      return fold_cell({start, value}, shape.layout(), other.shape.precision, shape.precision).value;
+      return fold_cell({start, value}, shape.layout(), other.shape.precision, shape.precision)
+          .value;
     };
     const bool keeps_value = folded(1) != folded(2);
     kernels().merge_folded(data_->registers(), other.registers() + start, shape.register_count(),

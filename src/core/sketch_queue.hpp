@@ -1,9 +1,9 @@
 // The union of a sliding run of stored sketches, at a cost that does not grow with the run.
 //
-// A maximum cannot be undone, so this is a queue of two stacks. The newer sketches share one running
-// union. The older ones carry checkpoints: the union from that sketch to the end of the older stack.
-// A checkpoint is made only after half its size in sketches, so together they take at most twice
-// what the queue holds.
+// A maximum cannot be undone, so this is a queue of two stacks. The newer sketches share one
+// running union. The older ones carry checkpoints: the union from that sketch to the end of the
+// older stack. A checkpoint is made only after half its size in sketches, so together they take at
+// most twice what the queue holds.
 #pragma once
 
 #include "core/sketch.hpp"

@@ -34,11 +34,14 @@ void read_sparse(Reader &reader, Importer &importer) {
     add_key(importer, static_cast<u32>(key));
   }
   if (found != count || key != last) {
-    reader.reject("its sorted list does not have the %u keys, ending in %u, that it claims", count, last);
+    reader.reject("its sorted list does not have the %u keys, ending in %u, that it claims", count,
+                  last);
   }
 }
 
-size_t dense_size(int version, int precision) { return (size_t{1} << precision) / (version == 1 ? 2 : 1); }
+size_t dense_size(int version, int precision) {
+  return (size_t{1} << precision) / (version == 1 ? 2 : 1);
+}
 
 Sketch import(Bytes blob) {
   Reader reader("axiom", blob);
@@ -51,9 +54,11 @@ Sketch import(Bytes blob) {
     read_sparse(reader, importer);
   } else {
     const auto size = static_cast<int>(dense_size(version, precision));
-    const Bytes body = reader.take(reader.in_range(reader.big32("size"), size, size, "the size"), "registers");
-    importer.set_all_registers(
-        [&](u32 index) { return version == 1 ? base + nibble_high_first(body, index) : body[index]; });
+    const Bytes body =
+        reader.take(reader.in_range(reader.big32("size"), size, size, "the size"), "registers");
+    importer.set_all_registers([&](u32 index) {
+      return version == 1 ? base + nibble_high_first(body, index) : body[index];
+    });
   }
   reader.expect_end();
   return importer.result();

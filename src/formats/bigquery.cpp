@@ -106,7 +106,8 @@ void read_sparse(const Message &message, int precision, int prefix_bits, Importe
     }
   }
   if (found != message.sparse_count) {
-    list.reject("it has %zu sparse entries, but claims %zu", size_t{found}, size_t{message.sparse_count});
+    list.reject("it has %zu sparse entries, but claims %zu", size_t{found},
+                size_t{message.sparse_count});
   }
 }
 
@@ -129,11 +130,14 @@ Sketch import(Bytes blob) {
   const Reader reader("bigquery", blob);
   const Message message = read_message(reader);
   reader.in_range(message.aggregator, kAggregator, kAggregator, "the aggregator");
-  reader.in_range(message.encoding_version, kEncodingVersion, kEncodingVersion, "the encoding version");
+  reader.in_range(message.encoding_version, kEncodingVersion, kEncodingVersion,
+                  "the encoding version");
   const int precision = reader.in_range(message.precision, 4, 24, "the precision");
-  const bool is_sparse = message.dense.size == 0 && (message.sparse.size > 0 || message.sparse_count > 0);
+  const bool is_sparse =
+      message.dense.size == 0 && (message.sparse.size > 0 || message.sparse_count > 0);
   const int prefix_bits =
-      is_sparse ? reader.in_range(message.sparse_precision, precision, 25, "the sparse precision") : 0;
+      is_sparse ? reader.in_range(message.sparse_precision, precision, 25, "the sparse precision")
+                : 0;
 
   Importer importer(reader, Scheme::bigquery, precision, prefix_bits);
   if (is_sparse) {
@@ -147,11 +151,14 @@ Sketch import(Bytes blob) {
   if (sketch->is_empty() && message.values_added > 0) {
     reader.reject("it claims to have seen values, but holds none");
   }
-  sketch->shape.key = key_type_of(reader.in_range(message.value_type, 0, UINT16_MAX, "the value type"));
+  sketch->shape.key =
+      key_type_of(reader.in_range(message.value_type, 0, UINT16_MAX, "the value type"));
   return sketch;
 }
 
-bool has_signature(Bytes blob) { return blob.size >= 2 && blob[0] == 0x08 && blob[1] == kAggregator; }
+bool has_signature(Bytes blob) {
+  return blob.size >= 2 && blob[0] == 0x08 && blob[1] == kAggregator;
+}
 
 }  // namespace
 

@@ -33,8 +33,13 @@ Preamble read_preamble(Reader &reader) {
   reader.in_range(bytes[2], kFamily, kFamily, "the family");
   const auto mode = static_cast<Mode>(reader.in_range(bytes[7] & 3, kList, kRegisters, "the mode"));
   reader.in_range(bytes[0], kPreambleWords[mode], kPreambleWords[mode], "the preamble's size");
-  return {reader.in_range(bytes[3], 4, 21, "lgK"), bytes[4], bytes[5], bytes[6], mode,
-          static_cast<Width>(reader.in_range(bytes[7] >> 2, kFourBits, kEightBits, "the width code"))};
+  return {
+      reader.in_range(bytes[3], 4, 21, "lgK"),
+      bytes[4],
+      bytes[5],
+      bytes[6],
+      mode,
+      static_cast<Width>(reader.in_range(bytes[7] >> 2, kFourBits, kEightBits, "the width code"))};
 }
 
 size_t table_slots(const Reader &reader, const Preamble &preamble) {
@@ -61,8 +66,9 @@ void read_table(Reader &reader, size_t slots, u32 count, const char *what, Visit
 
 void read_coupons(Reader &reader, const Preamble &preamble, Importer &importer) {
   const bool is_list = preamble.mode == kList;
-  const u32 count = is_list ? reader.in_range(preamble.count_or_minimum, 0, kListSlots, "the coupon count")
-                            : reader.little32("coupon count");
+  const u32 count =
+      is_list ? reader.in_range(preamble.count_or_minimum, 0, kListSlots, "the coupon count")
+              : reader.little32("coupon count");
   const bool has_table = !preamble.compact() && !(count == 0 && reader.at_end());
   const size_t slots = !has_table ? count : is_list ? kListSlots : table_slots(reader, preamble);
   // A coupon is a Word of the split layout as it stands.
@@ -72,7 +78,8 @@ void read_coupons(Reader &reader, const Preamble &preamble, Importer &importer) 
   }
 }
 
-void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 exceptions, Importer &importer) {
+void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 exceptions,
+                             Importer &importer) {
   const Bytes nibbles = reader.take(importer.register_count() / 2, "registers");
   u32 marked = 0;
   importer.set_all_registers([&](u32 index) {
@@ -95,7 +102,8 @@ void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 excep
   read_table(reader, slots, exceptions, "exceptions", [&](u32 coupon) {
     const u32 index = low_bits(coupon, preamble.precision);
     const u32 value = coupon >> kSplitAddressBits;
-    if (nibble_low_first(nibbles, index) != kExceptionNibble || (seen[index / 8] >> index % 8 & 1) != 0 ||
+    if (nibble_low_first(nibbles, index) != kExceptionNibble ||
+        (seen[index / 8] >> index % 8 & 1) != 0 ||
         value < u32{preamble.count_or_minimum} + kExceptionNibble) {
       reader.reject("its exception for register %u does not match that register", index);
     }

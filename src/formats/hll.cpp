@@ -56,7 +56,8 @@ void read_sparse(Reader &reader, Importer &importer, int precision, int width) {
 }
 
 void read_full(Reader &reader, Importer &importer, int width) {
-  BitReader bits(reader.take(bytes_for_bits(importer.register_count() * width), "FULL registers").data);
+  BitReader bits(
+      reader.take(bytes_for_bits(importer.register_count() * width), "FULL registers").data);
   importer.set_all_registers([&](u32) { return bits.read(width); });
 }
 
@@ -99,7 +100,9 @@ Sketch import(Bytes blob) {
   return sketch;
 }
 
-bool has_signature(Bytes blob) { return blob.size > 0 && blob[0] >= kUndefined && blob[0] <= kFull; }
+bool has_signature(Bytes blob) {
+  return blob.size > 0 && blob[0] >= kUndefined && blob[0] <= kFull;
+}
 
 std::int64_t threshold_of(int cutoff) {
   return cutoff == kAutomaticCutoff ? -1 : (std::int64_t{1} << cutoff) / 2;
@@ -114,7 +117,8 @@ void check_parameter(const char *name, int value, int lowest, int highest) {
 
 u8 cutoff_byte(const HllParameters &parameters) {
   check_parameter("sparseon", parameters.sparseon, 0, 1);
-  for (int cutoff = 0; cutoff <= kAutomaticCutoff; cutoff = cutoff == 31 ? kAutomaticCutoff : cutoff + 1) {
+  for (int cutoff = 0; cutoff <= kAutomaticCutoff;
+       cutoff = cutoff == 31 ? kAutomaticCutoff : cutoff + 1) {
     if (threshold_of(cutoff) == parameters.expthresh) {
       return parameters.sparseon * kSparseBit | cutoff;
     }
@@ -136,7 +140,8 @@ Sketch registers_for_export(const SketchData &sketch, const HllParameters &param
   Shape shape = folded->shape;
   const u8 cap = cap_of_width(parameters.regwidth);
   // No real count fills a register of five bits; the empty string does, and does no harm.
-  if (cap > shape.cap && shape.cap < cap_of_width(kDefaultWidth) && histogram_of(*folded)[shape.cap] > 0) {
+  if (cap > shape.cap && shape.cap < cap_of_width(kDefaultWidth) &&
+      histogram_of(*folded)[shape.cap] > 0) {
     fail(Fault::invalid_argument, "A full register has forgotten how much more it should hold.",
          "cannot widen saturated registers from regwidth %d to %d", bit_width(shape.cap),
          parameters.regwidth);

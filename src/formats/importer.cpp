@@ -44,7 +44,8 @@ void Importer::add_prefix(u64 prefix, u64 rank) {
     source_.reject("a sparse entry is wider than %d bits", bits);
   }
   const bool needs_rank = low_bits(prefix, bits - precision_) == 0;
-  const int checked = source_.in_range(rank, needs_rank ? 1 : 0, 65 - bits, "a sparse entry's rank");
+  const int checked =
+      source_.in_range(rank, needs_rank ? 1 : 0, 65 - bits, "a sparse entry's rank");
   add_word(word_with_rank(static_cast<u32>(reverse_bits(prefix, bits)), bits, checked));
 }
 

@@ -59,7 +59,8 @@ u64 JsonReader::whole_number() {
   const bool is_whole = rest.empty() || (rest.size() > 1 && rest[0] == '.' &&
                                          rest.find_first_not_of('0', 1) == std::string_view::npos);
   if (error != std::errc{} || !is_whole) {
-    text_.reject("expected a whole number in its JSON, not '%.*s'", quoted_length(word), word.data());
+    text_.reject("expected a whole number in its JSON, not '%.*s'", quoted_length(word),
+                 word.data());
   }
   return value;
 }
@@ -79,7 +80,8 @@ JsonReader JsonReader::skip_value(int depth) {
     string();
   } else {
     const std::string_view word = bare_word();
-    const bool is_number = !word.empty() && word.find_first_not_of("+-.0123456789eE") == std::string_view::npos;
+    const bool is_number =
+        !word.empty() && word.find_first_not_of("+-.0123456789eE") == std::string_view::npos;
     if (!is_number && word != "true" && word != "false" && word != "null") {
       text_.reject("expected a value in its JSON, not '%.*s'", quoted_length(word), word.data());
     }

@@ -40,7 +40,8 @@ Bytes trimmed(Bytes text) { return without_trailing(without_leading_space(text),
 
 // Drops the quotes that a CSV cell, a JSON string or an SQL literal leaves around a blob.
 Bytes unquoted(Bytes text) {
-  const bool is_quoted = text.size >= 2 && (text[0] == '"' || text[0] == '\'') && text[text.size - 1] == text[0];
+  const bool is_quoted =
+      text.size >= 2 && (text[0] == '"' || text[0] == '\'') && text[text.size - 1] == text[0];
   return is_quoted ? trimmed({text.data + 1, text.size - 2}) : text;
 }
 
@@ -63,8 +64,9 @@ Bytes decode_digits(Bytes text, const Alphabet &alphabet, int digit_bits, const 
     const u8 value = alphabet[text[offset]];
     if (value == kInvalid) {
       const bool printable = text[offset] >= ' ' && text[offset] < 127;
-      fail(Fault::malformed_text, nullptr, "invalid %s sketch: '%c' (0x%02x) at offset %zu is not a %s digit",
-           format, printable ? text[offset] : '?', text[offset], offset, notation);
+      fail(Fault::malformed_text, nullptr,
+           "invalid %s sketch: '%c' (0x%02x) at offset %zu is not a %s digit", format,
+           printable ? text[offset] : '?', text[offset], offset, notation);
     }
     if (value != kIgnored) {
       writer.write(value, digit_bits);
@@ -72,7 +74,8 @@ Bytes decode_digits(Bytes text, const Alphabet &alphabet, int digit_bits, const 
     }
   }
   if (bits % 8 >= static_cast<size_t>(digit_bits)) {
-    fail(Fault::malformed_text, nullptr, "invalid %s sketch: its %s ends in part of a byte", format, notation);
+    fail(Fault::malformed_text, nullptr, "invalid %s sketch: its %s ends in part of a byte", format,
+         notation);
   }
   return {bytes, bits / 8};
 }
@@ -91,7 +94,8 @@ Bytes decode_pasted(Bytes text, const char *format) {
   if (text.starts_with("{") || text.starts_with("[")) {
     return Bytes::of(std::memcpy(allocate(text.size), text.data, text.size), text.size);
   }
-  // Every format's first byte is below 0xA0, so its hex begins with a digit and its base64 never does.
+  // Every format's first byte is below 0xA0, so its hex begins with a digit and its base64 never
+  // does.
   if (hex_prefix_size(text) > 0 || (text.size > 0 && kHex[text[0]] < 10)) {
     return decode_hex(text, format);
   }

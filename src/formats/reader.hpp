@@ -26,7 +26,8 @@ class Reader {
   // Returns `value`, if it is in the range.
   int in_range(u64 value, int lowest, int highest, const char *what) const;
 
-  [[noreturn]] void reject(const char *fault, ...) const __attribute__((format(printf, 2, 3), cold));
+  [[noreturn]] void reject(const char *fault, ...) const
+      __attribute__((format(printf, 2, 3), cold));
 
  private:
   const char *format_;
@@ -37,7 +38,9 @@ class Reader {
 inline u8 nibble_high_first(Bytes nibbles, u32 index) {
   return nibbles[index / 2] >> (index % 2 == 0 ? 4 : 0) & 15;
 }
-inline u8 nibble_low_first(Bytes nibbles, u32 index) { return nibble_high_first(nibbles, index ^ 1); }
+inline u8 nibble_low_first(Bytes nibbles, u32 index) {
+  return nibble_high_first(nibbles, index ^ 1);
+}
 
 // Register `index` of six-bit registers that fill each byte from its low end.
 inline u8 sextet(Bytes sextets, u32 index) {

@@ -91,7 +91,8 @@ Sketch import(Bytes blob) {
   json.expect_end();
 
   // Nothing says that the two versions share a hash, so they must not merge.
-  const bool is_v3 = reader.in_range(version.required(reader).whole_number(), 3, 4, "the version") == 3;
+  const bool is_v3 =
+      reader.in_range(version.required(reader).whole_number(), 3, 4, "the version") == 3;
   Importer importer(reader, is_v3 ? Scheme::snowflake_v3 : Scheme::snowflake,
                     reader.in_range(precision.required(reader).whole_number(), kMinPrecision,
                                     kMaxPrecision, "the precision"));

@@ -26,7 +26,8 @@ void read_sparse(Reader &reader, Importer &importer) {
 void read_dense(Reader &reader, Importer &importer, Tag tag) {
   const u8 baseline = reader.byte("baseline");
   const Bytes nibbles = reader.take(importer.register_count() / 2, "registers");
-  importer.set_all_registers([&](u32 index) { return baseline + nibble_high_first(nibbles, index); });
+  importer.set_all_registers(
+      [&](u32 index) { return baseline + nibble_high_first(nibbles, index); });
 
   const size_t count = tag == kDenseV1 ? 1 : reader.little16("overflow count");
   Reader indexes = reader.part(count * sizeof(u16), "overflows");
@@ -45,8 +46,10 @@ void read_dense(Reader &reader, Importer &importer, Tag tag) {
 
 Sketch import(Bytes blob) {
   Reader reader("trino", blob);
-  const auto tag = static_cast<Tag>(reader.in_range(reader.byte("header"), kDenseV1, kDenseV2, "the tag"));
-  const int precision = reader.in_range(reader.byte("header"), 1, kHighestPrecision, "the precision");
+  const auto tag =
+      static_cast<Tag>(reader.in_range(reader.byte("header"), kDenseV1, kDenseV2, "the tag"));
+  const int precision =
+      reader.in_range(reader.byte("header"), 1, kHighestPrecision, "the precision");
   Importer importer(reader, Scheme::trino, precision);
   if (tag == kSparseV2) {
     read_sparse(reader, importer);

@@ -14,7 +14,8 @@ class SketchLaws : public CoreTest {
   // Often right at the limit, where tokens give way to registers.
   std::vector<Word> any_keys(const Shape &shape) {
     const size_t limit = std::min<size_t>(shape.token_limit(), 4000);
-    const size_t counts[] = {below(4), limit / 2 + below(3), limit - 1 + below(3), below(3 * limit)};
+    const size_t counts[] = {below(4), limit / 2 + below(3), limit - 1 + below(3),
+                             below(3 * limit)};
     std::vector<Word> keys(counts[below(4)]);
     const Word first = below(limit);
     for (size_t index = 0; index < keys.size(); ++index) {
@@ -86,7 +87,8 @@ TEST_F(SketchLaws, TokensFillTheRegistersThatTheirHashesWould) {
   for (int round = 0; round < 20 * kRounds; ++round) {
     const Scheme schemes[] = {Scheme::hll, Scheme::trino, Scheme::bigquery};
     const Shape shape = Shape::of(4 + static_cast<int>(below(15)), schemes[below(3)]);
-    const Word word = low_bits(random(), static_cast<int>(below(20))) | random() << below(64) << below(2);
+    const Word word = low_bits(random(), static_cast<int>(below(20))) | random() << below(64)
+                                                                                 << below(2);
     const Token token = token_of(word, shape);
     ASSERT_TRUE(token != 0 && is_valid_token(token, shape)) << word;
     ASSERT_EQ(shape.cell(word_of(token, shape)).index, shape.cell(word).index) << word;

@@ -18,7 +18,8 @@ TEST_F(Sliding, QueueEqualsThePlainUnion) {
     const bool growing = step / 200 % 2 == 0;
     if (below(10) < (growing ? 6U : 3U)) {
       const int precision = below(30) == 0 ? 6 : 10;
-      inside.push_back(stored(sketch_of(Shape::of(precision), random_words(below(8) == 0 ? 500 : below(4)))));
+      inside.push_back(
+          stored(sketch_of(Shape::of(precision), random_words(below(8) == 0 ? 500 : below(4)))));
       queue.push(view(inside.back()));
     } else if (!inside.empty()) {
       inside.pop_front();

@@ -17,7 +17,9 @@ class StoredForm : public CoreTest {
   static testing::AssertionResult is_refused(const std::string &bytes, const std::string &words) {
     // On the heap and no longer than the bytes, so that ASan sees any read past them.
     const std::vector<u8> exact(bytes.begin(), bytes.end());
-    return fails(Fault::malformed_bytes, words, [&] { decode_strictly({exact.data(), exact.size()}); });
+    return fails(Fault::malformed_bytes, words, [&] {
+      decode_strictly({exact.data(), exact.size()});
+    });
   }
 };
 
@@ -76,7 +78,8 @@ TEST_F(StoredForm, PrecisionFourteenNeverTakesMoreThan7500Bytes) {
 // The same on every processor, and in every later release.
 TEST_F(StoredForm, BytesAndEstimatesArePinned) {
   std::string all;
-  for (const Scheme scheme : {Scheme::hll, Scheme::redis, Scheme::datasketches, Scheme::trino, Scheme::bigquery}) {
+  for (const Scheme scheme :
+       {Scheme::hll, Scheme::redis, Scheme::datasketches, Scheme::trino, Scheme::bigquery}) {
     for (int precision = kMinPrecision; precision <= kMaxPrecision; ++precision) {
       for (const size_t count : {10, 3000, 40000}) {
         const Sketch sketch = sketch_of(Shape::of(precision, scheme), random_words(count));
@@ -84,7 +87,7 @@ TEST_F(StoredForm, BytesAndEstimatesArePinned) {
       }
     }
   }
-  EXPECT_EQ(hash_bytes(view(all)), 0U);
+  EXPECT_EQ(hash_bytes(view(all)), 2776806516388975979U);
 }
 
 }  // namespace

@@ -83,7 +83,8 @@ TEST_F(Estimators, NarrowRegistersAreCorrectedUntilAllAreFull) {
   sketch.merge(*sketch_of(Shape::of(11), random_words(300000)));
   EXPECT_LT(estimate(*sketch, Method::beta), 0.7 * 300000);
   EXPECT_NEAR(estimate(*sketch), 300000, 0.1 * 300000);
-  EXPECT_TRUE(fails(Fault::out_of_range, "saturated", [&] { estimate(*all_registers_at(narrow, 7)); }));
+  EXPECT_TRUE(
+      fails(Fault::out_of_range, "saturated", [&] { estimate(*all_registers_at(narrow, 7)); }));
 }
 
 TEST_F(Estimators, PrecisionForIsTheSmallestThatIsEnough) {
@@ -105,7 +106,8 @@ TEST_F(Estimators, MmvIsFormulaFourInAnyOrder) {
     Mmv halves[2] = {Mmv::empty(10), Mmv::empty(10)};
     for (size_t index = 0; index < count; ++index) {
       const Word word = words[index];
-      minima[word % 1024] = std::min(minima[word % 1024], static_cast<double>(word >> 10) * 0x1p-54);
+      minima[word % 1024] =
+          std::min(minima[word % 1024], static_cast<double>(word >> 10) * 0x1p-54);
       whole.add(word);
       halves[below(2)].add(words[count - 1 - index]);
     }

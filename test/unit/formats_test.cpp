@@ -36,7 +36,8 @@ std::string listed_registers(Sketch sketch) {
   std::string list;
   for (size_t index = 0; index < vector.size(); ++index) {
     if (vector[index] != 0) {
-      list += (list.empty() ? "" : ",") + std::to_string(index) + "=" + std::to_string(vector[index]);
+      list +=
+          (list.empty() ? "" : ",") + std::to_string(index) + "=" + std::to_string(vector[index]);
     }
   }
   return list.empty() ? "-" : list;

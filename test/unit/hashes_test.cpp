@@ -36,7 +36,8 @@ TEST_F(Hashes, FixedWidthFormsMatchTheGeneralOne) {
     ASSERT_EQ(Murmur3::of_pair(key[0], key[1]), hash_bytes(Bytes::of(key, 16)));
     ASSERT_EQ(Murmur3::of_word(key[0], 8), hash_bytes(Bytes::of(key, 8)));
     for (const int size : {1, 2, 4}) {
-      ASSERT_EQ(Murmur3::of_word(low_bits(key[0], 8 * size), size), hash_bytes(Bytes::of(key, size)));
+      ASSERT_EQ(Murmur3::of_word(low_bits(key[0], 8 * size), size),
+                hash_bytes(Bytes::of(key, size)));
     }
   }
 }

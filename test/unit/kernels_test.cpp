@@ -11,7 +11,8 @@ class VectorKernels : public CoreTest {
   template <typename Check>
   void for_each_case(Check check) {
     for (const Kernels *set : {&vector128_kernels, avx2_kernels()}) {
-      for (int precision = kMinPrecision; set != nullptr && precision <= kMaxPrecision; ++precision) {
+      for (int precision = kMinPrecision; set != nullptr && precision <= kMaxPrecision;
+           ++precision) {
         for (const size_t band : {1, 7, 64}) {
           SCOPED_TRACE(std::string(set->name) + " at precision " + std::to_string(precision));
           check(*set, registers(size_t{1} << precision, band));
@@ -51,7 +52,8 @@ TEST_F(VectorKernels, CountAsThePortableOnesDo) {
 
 TEST_F(VectorKernels, PackAndUnpackAsThePortableOnesDo) {
   for_each_case([&](const Kernels &set, const Registers &values) {
-    const Planes planes{static_cast<int>(1 + below(kMaxPlanes)), static_cast<u8>(values[0] * 3 / 4)};
+    const Planes planes{static_cast<int>(1 + below(kMaxPlanes)),
+                        static_cast<u8>(values[0] * 3 / 4)};
     Registers packed(values.size() / 8 * planes.count);
     Registers expected_packed = packed;
     set.pack(packed.data(), values.data(), values.size(), planes);

@@ -102,7 +102,8 @@ inline void require_same_settings(const Shape &earlier, const Shape &now) {
 
 // The shape that a row's arguments ask for, with no key type yet.
 inline Shape shape_args(FunctionCallInfo fcinfo) {
-  const Shape shape = Shape::of(precision_arg(fcinfo, kPrecisionArg), scheme_arg(fcinfo, kSchemeArg));
+  const Shape shape =
+      Shape::of(precision_arg(fcinfo, kPrecisionArg), scheme_arg(fcinfo, kSchemeArg));
   require_extensible(shape.scheme);
   return shape;
 }

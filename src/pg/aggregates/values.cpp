@@ -26,7 +26,8 @@ template <typename Storage>
 
 // The state, if this row is a value to add to it in the default scheme with nothing to check.
 [[gnu::always_inline]] inline SketchData *ready_state(FunctionCallInfo fcinfo) {
-  if (unlikely(PG_ARGISNULL(kStateArg) || PG_ARGISNULL(kValueArg) || !called_by_aggregate(fcinfo))) {
+  if (unlikely(PG_ARGISNULL(kStateArg) || PG_ARGISNULL(kValueArg) ||
+               !called_by_aggregate(fcinfo))) {
     return nullptr;
   }
   int precision = kDefaultPrecision;
@@ -45,8 +46,9 @@ template <typename Storage>
 
 // Out of line, so that the path for registers saves and restores next to nothing.
 [[gnu::noinline]] Datum add_token(FunctionCallInfo fcinfo, Oid type, Word word) {
-  return state_arg<SketchData>(fcinfo)->try_add_native(word) ? PG_GETARG_DATUM(kStateArg)
-                                                             : step_in_general<FlatState>(fcinfo, type);
+  return state_arg<SketchData>(fcinfo)->try_add_native(word)
+             ? PG_GETARG_DATUM(kStateArg)
+             : step_in_general<FlatState>(fcinfo, type);
 }
 
 template <Oid kType, KeyKind kKind, Word (*kHash)(Datum)>
@@ -84,7 +86,9 @@ Datum combine(FunctionCallInfo fcinfo) {
 }  // namespace
 
 #define LLBETA_DEFINE_STEP(suffix, type, kind, hash) \
-  LLBETA_SQL_FUNCTION(llbeta_value_step_##suffix) { return step<type, KeyKind::kind, hash>(fcinfo); }
+  LLBETA_SQL_FUNCTION(llbeta_value_step_##suffix) {  \
+    return step<type, KeyKind::kind, hash>(fcinfo);  \
+  }
 LLBETA_FOR_EACH_KEY_TYPE(LLBETA_DEFINE_STEP)
 
 LLBETA_SQL_FUNCTION(llbeta_value_step_anyelement) {

@@ -24,8 +24,9 @@ Accumulator::Accumulator(const List *outputs, TupleDesc input_type)
     } else if (output.kind == Output::kRowCount) {
       counts_rows_ = true;
     } else {
-      const Column *first = std::find_if(
-          columns_, &column, [&](const Column &each) { return output.same_sketch_as(each.output); });
+      const Column *first = std::find_if(columns_, &column, [&](const Column &each) {
+        return output.same_sketch_as(each.output);
+      });
       column.feeds_sketch = first == &column;
       column.sketch = column.feeds_sketch ? sketch_count_++ : first->sketch;
     }
@@ -68,7 +69,8 @@ void Accumulator::feed_with(Column &column, const Batch &batch, Group *only_grou
     if (input.nulls[row]) {
       continue;
     }
-    Sketch &sketch = (only_group != nullptr ? only_group : group_of_row_[row])->sketches()[column.sketch];
+    Sketch &sketch =
+        (only_group != nullptr ? only_group : group_of_row_[row])->sketches()[column.sketch];
     if (unlikely(!sketch || !sketch->try_add_native(hash(input.values[row])))) {
       add_in_general(column, sketch, input.values[row]);
     }
@@ -86,10 +88,10 @@ void Accumulator::feed(Column &column, const Batch &batch, Group *only_group) {
   }
   Hasher &hasher = *column.hasher;
   if (column.output.scheme == Scheme::hll) {
-#define LLBETA_FEED_INLINE(suffix, type, kind, hash)                              \
-  if (hasher.function == stateless<hash>) {                                       \
+#define LLBETA_FEED_INLINE(suffix, type, kind, hash)                               \
+  if (hasher.function == stateless<hash>) {                                        \
     feed_with(column, batch, only_group, [](Datum value) { return hash(value); }); \
-    return;                                                                       \
+    return;                                                                        \
   }
     LLBETA_FOR_EACH_KEY_TYPE(LLBETA_FEED_INLINE)
     // A table's column has one row type, so even a record's key type cannot change.

@@ -122,9 +122,9 @@ PathTarget *batch_target(PlannerInfo *root, const RelOptInfo *input, const RelOp
     add_column_to_pathtarget(target, key, clause->tleSortGroupRef);
   }
 
-  List *needed = pull_var_clause(reinterpret_cast<Node *>(list_make2(grouped->reltarget->exprs, having)),
-                                 PVC_INCLUDE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS |
-                                     PVC_INCLUDE_PLACEHOLDERS);
+  List *needed =
+      pull_var_clause(reinterpret_cast<Node *>(list_make2(grouped->reltarget->exprs, having)),
+                      PVC_INCLUDE_AGGREGATES | PVC_RECURSE_WINDOWFUNCS | PVC_INCLUDE_PLACEHOLDERS);
   for (int index = 0; index < list_length(needed); ++index) {
     const auto *call = static_cast<Aggref *>(list_nth(needed, index));
     if (list_member(target->exprs, call)) {

@@ -93,7 +93,8 @@ void begin(CustomScanState *node, EState *estate, int flags) {
   const auto *plan = reinterpret_cast<CustomScan *>(node->ss.ps.plan);
   outerPlanState(node) = ExecInitNode(outerPlan(plan), estate, flags);
   TupleDesc input_type = ExecGetResultType(scan.child());
-  scan.accumulator = new (palloc(sizeof(Accumulator))) Accumulator(plan->custom_private, input_type);
+  scan.accumulator =
+      new (palloc(sizeof(Accumulator))) Accumulator(plan->custom_private, input_type);
   scan.batch.columns = allocate_zeroed<BatchColumn>(input_type->natts);
   scan.pause = ExecInitNullTupleSlot(estate, input_type, &TTSOpsVirtual);
   take_over_scans(scan, scan.child());

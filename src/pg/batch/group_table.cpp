@@ -65,7 +65,8 @@ Group *GroupTable::null_group() {
 }
 
 GroupImage GroupTable::image_of(Datum key) const {
-  const Bytes bytes = key_length_ == -1 ? bytes_of(key) : Bytes::of(DatumGetPointer(key), key_length_);
+  const Bytes bytes =
+      key_length_ == -1 ? bytes_of(key) : Bytes::of(DatumGetPointer(key), key_length_);
   return {bytes.size <= 8 ? load_short(bytes.data, bytes.size) : hash_bytes(bytes), bytes};
 }
 

@@ -14,7 +14,8 @@ namespace llbeta {
 namespace {
 
 const Var *target_column(const PlanState *node, int position) {
-  return reinterpret_cast<Var *>(list_nth_node(TargetEntry, node->plan->targetlist, position)->expr);
+  return reinterpret_cast<Var *>(
+      list_nth_node(TargetEntry, node->plan->targetlist, position)->expr);
 }
 
 uint8 alignment_mask(char alignment) { return att_align_nominal(1, alignment) - 1; }

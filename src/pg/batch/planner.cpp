@@ -12,6 +12,7 @@ extern "C" {
 #include <optimizer/planner.h>
 #include <optimizer/prep.h>
 #include <optimizer/tlist.h>
+#include <parser/parsetree.h>
 #include <utils/guc.h>
 #include <utils/rel.h>
 #include <utils/selfuncs.h>
@@ -232,10 +233,10 @@ void create_upper_paths(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *
 }  // namespace
 
 void install_batch_planner() {
-  DefineCustomBoolVariable("loglog_beta.enable_batch_scan",
-                           "Enables the planner's use of batch scans for llbeta_count and llbeta_agg.",
-                           nullptr, &enable_batch_scan, true, PGC_USERSET, GUC_EXPLAIN, nullptr,
-                           nullptr, nullptr);
+  DefineCustomBoolVariable(
+      "loglog_beta.enable_batch_scan",
+      "Enables the planner's use of batch scans for llbeta_count and llbeta_agg.", nullptr,
+      &enable_batch_scan, true, PGC_USERSET, GUC_EXPLAIN, nullptr, nullptr, nullptr);
   MarkGUCPrefixReserved("loglog_beta");
   previous_hook = create_upper_paths_hook;
   create_upper_paths_hook = create_upper_paths;

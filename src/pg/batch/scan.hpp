@@ -43,9 +43,12 @@ struct Output {
     return list;
   }
   static Output from_list(const List *list) {
-    return {static_cast<Kind>(list_nth_int(list, 0)), list_nth_int(list, 1),
-            static_cast<Oid>(list_nth_int(list, 2)),  static_cast<Oid>(list_nth_int(list, 3)),
-            list_nth_int(list, 4),                    static_cast<Scheme>(list_nth_int(list, 5))};
+    return {static_cast<Kind>(list_nth_int(list, 0)),
+            list_nth_int(list, 1),
+            static_cast<Oid>(list_nth_int(list, 2)),
+            static_cast<Oid>(list_nth_int(list, 3)),
+            list_nth_int(list, 4),
+            static_cast<Scheme>(list_nth_int(list, 5))};
   }
 };
 

@@ -6,6 +6,7 @@ extern "C" {
 #include <access/transam.h>
 #include <catalog/pg_type.h>
 #include <nodes/nodeFuncs.h>
+#include <utils/fmgroids.h>
 #include <utils/lsyscache.h>
 #include <utils/syscache.h>
 }

@@ -120,7 +120,8 @@ KeyType sql_key_type_named(std::string_view name) {
   // The other kinds are hashed in ways of our own, so no foreign sketch holds them.
   for (u8 number = 1; number < kKeyKindCount; ++number) {
     const KeyType key{static_cast<KeyKind>(number)};
-    const bool is_shared = key.kind <= KeyKind::double_precision || key.kind == KeyKind::hll_hashval;
+    const bool is_shared =
+        key.kind <= KeyKind::double_precision || key.kind == KeyKind::hll_hashval;
     if (is_shared && is_name(name, key_type_name(key).data())) {
       return key;
     }

@@ -100,3 +100,21 @@ run_regression() {
         return 1
     }
 }
+
+# Runs the named TAP tests of test/cluster, which start their own servers.
+run_cluster_tests() {
+    local pgxs_source
+    pgxs_source=$(dirname "$("$PG_CONFIG" --pgxs)")/..
+    stage_files test/cluster test/support/*.sql README.md docs/*.md
+    if [ -d "$SAMPLES" ]; then
+        cp -RLT "$SAMPLES" "$STAGE/work/samples"
+        hand_over
+    fi
+    unprivileged env PG_REGRESS="$pgxs_source/test/regress/pg_regress" LLBETA_SAMPLES=samples \
+        TESTDIR="$STAGE/work" TESTDATADIR="$STAGE/work/tmp_check" TESTLOGDIR="$STAGE/work/tmp_check/log" \
+        prove -j "$JOBS" -I "$pgxs_source/test/perl" -I test/cluster "$@" || {
+        rm -rf build/cluster-logs
+        cp -R "$STAGE/work/tmp_check/log" build/cluster-logs
+        die "The servers' logs are in build/cluster-logs."
+    }
+}

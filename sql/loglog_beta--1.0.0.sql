@@ -116,8 +116,13 @@ CREATE TYPE llbeta_bytes (
     RECEIVE = llbeta_bytes_recv, SEND = llbeta_bytes_send,
     LIKE = bytea, CATEGORY = 'U', PREFERRED = true);
 
-CREATE CAST (text AS llbeta_text) WITHOUT FUNCTION AS IMPLICIT;
-CREATE CAST (varchar AS llbeta_text) WITHOUT FUNCTION AS IMPLICIT;
+CREATE FUNCTION llbeta_text_cast_support(internal) RETURNS internal
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION llbeta_text_cast(text) RETURNS llbeta_text
+    AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT llbeta_text_cast_support;
+
+CREATE CAST (text AS llbeta_text) WITH FUNCTION llbeta_text_cast(text) AS IMPLICIT;
+CREATE CAST (varchar AS llbeta_text) WITH FUNCTION llbeta_text_cast(text) AS IMPLICIT;
 CREATE CAST (bytea AS llbeta_bytes) WITHOUT FUNCTION AS IMPLICIT;
 
 COMMENT ON TYPE llbeta_text IS 'internal: a text or varchar argument';

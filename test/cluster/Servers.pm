@@ -15,7 +15,8 @@ our @PLAN_IN_PARALLEL = (
     'parallel_setup_cost = 0', 'parallel_tuple_cost = 0',
     'min_parallel_table_scan_size = 0', 'max_parallel_workers_per_gather = 2');
 
-# A running server with the extension. Each further argument is a line for postgresql.conf.
+# A running server with the extension and the helper functions.
+# Each further argument is a line for postgresql.conf.
 sub new_server {
     my ($name, @settings) = @_;
     my $server = PostgreSQL::Test::Cluster->new($name);
@@ -23,7 +24,7 @@ sub new_server {
     $server->append_conf('postgresql.conf', join "\n",
         'log_statement = none', 'shared_buffers = 64MB', 'max_connections = 40', @settings);
     $server->start;
-    sql($server, 'CREATE EXTENSION loglog_beta');
+    sql($server, "CREATE EXTENSION loglog_beta;\n\\i test/support/helpers.sql");
     return $server;
 }
 

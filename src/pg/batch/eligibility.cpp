@@ -1,6 +1,8 @@
 #include "pg/batch/eligibility.hpp"
 
+#include "core/names.hpp"
 #include "pg/datum.hpp"
+#include "pg/text_argument.hpp"
 
 extern "C" {
 #include <access/transam.h>
@@ -14,8 +16,6 @@ extern "C" {
 #include <utils/lsyscache.h>
 }
 
-#include "core/names.hpp"
-
 namespace llbeta {
 
 // The planner calls this to cost a transition function, which loads the library just before it
@@ -24,17 +24,14 @@ LLBETA_SQL_FUNCTION(llbeta_value_step_support) { PG_RETURN_POINTER(nullptr); }
 
 namespace {
 
-bool is_value_step(const AggTransInfo &transition) {
-  if (transition.transfn_oid < FirstNormalObjectId || !transition.initValueIsNull) {
-    return false;
-  }
-  const Oid support = get_func_support(transition.transfn_oid);
+bool has_support(Oid function, PGFunction expected) {
+  const Oid support = function < FirstNormalObjectId ? InvalidOid : get_func_support(function);
   if (!OidIsValid(support)) {
     return false;
   }
-  FmgrInfo function;
-  fmgr_info(support, &function);
-  return function.fn_addr == llbeta_value_step_support;
+  FmgrInfo found;
+  fmgr_info(support, &found);
+  return found.fn_addr == expected;
 }
 
 bool has_only_our_aggregates(const PlannerInfo *root) {
@@ -44,7 +41,8 @@ bool has_only_our_aggregates(const PlannerInfo *root) {
     if (transition->transfn_oid == F_INT8INC) {
       continue;
     }
-    if (!is_value_step(*transition)) {
+    if (!transition->initValueIsNull ||
+        !has_support(transition->transfn_oid, llbeta_value_step_support)) {
       return false;
     }
     has_ours = true;
@@ -57,8 +55,12 @@ Expr *argument(const Aggref *call, int position) {
 }
 
 Var *plain_column(Expr *expression) {
-  while (IsA(expression, RelabelType)) {
-    expression = reinterpret_cast<RelabelType *>(expression)->arg;
+  if (IsA(expression, RelabelType)) {
+    return plain_column(reinterpret_cast<RelabelType *>(expression)->arg);
+  }
+  const auto *call = reinterpret_cast<FuncExpr *>(expression);
+  if (IsA(call, FuncExpr) && has_support(call->funcid, llbeta_text_cast_support)) {
+    return plain_column(static_cast<Expr *>(linitial(call->args)));
   }
   auto *column = reinterpret_cast<Var *>(expression);
   return IsA(column, Var) && column->varattno > 0 && column->varlevelsup == 0 ? column : nullptr;

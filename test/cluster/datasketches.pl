@@ -1,0 +1,24 @@
+# Against the real Apache DataSketches extension.
+use strict;
+use warnings;
+
+use Servers;
+use Test::More;
+
+my $server = new_server('datasketches');
+plan skip_all => 'the datasketches extension is not installed' unless is_available($server, 'datasketches');
+sql($server, 'CREATE EXTENSION datasketches');
+
+for my $value ('i::bigint', q('key ' || i)) {
+    for my $width (4, 6, 8) {
+        is(sql($server, qq(
+            SELECT count(*) FILTER (WHERE llbeta_registers(theirs::bytea::llbeta) = llbeta_registers(ours))
+            FROM unnest('{4, 9, 14, 21}'::int[]) AS lg_k, unnest('{1, 7, 8, 300, 3000, 300000}'::int[]) AS n,
+                 LATERAL (SELECT hll_sketch_build($value, lg_k, $width) AS theirs,
+                                 llbeta_agg($value, least(lg_k, 18), 'datasketches') AS ours
+                          FROM generate_series(1, n) AS i) AS built)),
+            24, "HLL_$width of $value has the registers built here");
+    }
+}
+
+done_testing();

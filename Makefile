@@ -6,7 +6,7 @@ OBJS = $(patsubst %.cpp,%.o,$(sort $(wildcard src/*/*.cpp src/*/*/*.cpp)))
 PG_CONFIG ?= pg_config
 
 # These install what they lack and use a throwaway server, so they must work before PGXS is there.
-TASKS = demo test lint bench accuracy fuzz test-valgrind test-arm64 test-versions test-packages dist deb
+TASKS = demo test lint bench accuracy fuzz test-sanitized test-arm64 test-versions test-packages dist deb
 
 ifneq ($(filter $(TASKS),$(MAKECMDGOALS)),)
 
@@ -18,7 +18,7 @@ lint: ; @test/lint
 bench: ; @test/bench/run
 accuracy: ; @test/accuracy/run
 fuzz: ; @test/fuzz/run 600
-test-valgrind: ; @test/platforms/valgrind
+test-sanitized: ; @test/platforms/sanitized
 test-arm64: ; @test/platforms/arm64
 test-versions: ; @test/platforms/versions
 test-packages: ; @test/platforms/packages

@@ -8,6 +8,10 @@ namespace {
 
 // The z for which a normal variable falls within z deviations of its mean that often.
 double normal_half_width(double confidence) {
+  if (!(confidence > 0 && confidence < 1)) {
+    fail(Fault::invalid_argument, "The confidence is a fraction: 0.95 is 95 percent.",
+         "confidence must be above 0 and below 1, not %g", confidence);
+  }
   double low = 0;
   double high = 9;
   for (int step = 0; step < 40; ++step) {
@@ -47,22 +51,6 @@ Bounds token_bounds(const SketchData &sketch, double z) {
           std::max(centre + reach, count)};
 }
 
-Bounds register_bounds(const SketchData &sketch, double z) {
-  const Histogram histogram = histogram_of(sketch);
-  const double count = estimate_registers(histogram, sketch.shape);
-  if (count == 0) {
-    return {0, 0, 0};
-  }
-  const double deviation = log_deviation(count, sketch.shape);
-  // The estimate is unbiased, so its logarithm reads low by half its variance.
-  const double centre = count * std::exp(deviation * deviation / 2);
-  const double factor = std::exp(z * deviation);
-  const double margin = continuity_margin(count * deviation);
-  const double registers_hit = sketch.shape.register_count() - histogram[0];
-  return {std::min(std::max(centre / factor - margin, registers_hit), count), count,
-          std::max(centre * factor + margin, registers_hit)};
-}
-
 }  // namespace
 
 double token_count_variance(double count, const Shape &shape) {
@@ -72,13 +60,25 @@ double token_count_variance(double count, const Shape &shape) {
   return variance < kRareCollision || count < 2 ? 0 : variance;
 }
 
-Bounds bounds(const SketchData &sketch, double confidence) {
-  if (!(confidence > 0 && confidence < 1)) {
-    fail(Fault::invalid_argument, "The confidence is a fraction: 0.95 is 95 percent.",
-         "confidence must be above 0 and below 1, not %g", confidence);
-  }
+Bounds register_bounds(const Histogram &histogram, const Shape &shape, double confidence) {
   const double z = normal_half_width(confidence);
-  return sketch.has_registers() ? register_bounds(sketch, z) : token_bounds(sketch, z);
+  const double count = estimate_registers(histogram, shape);
+  if (count == 0) {
+    return {0, 0, 0};
+  }
+  const double deviation = log_deviation(count, shape);
+  // The estimate is unbiased, so its logarithm reads low by half its variance.
+  const double centre = count * std::exp(deviation * deviation / 2);
+  const double factor = std::exp(z * deviation);
+  const double margin = continuity_margin(count * deviation);
+  const double registers_hit = shape.register_count() - histogram[0];
+  return {std::min(std::max(centre / factor - margin, registers_hit), count), count,
+          std::max(centre * factor + margin, registers_hit)};
+}
+
+Bounds bounds(const SketchData &sketch, double confidence) {
+  return sketch.has_registers() ? register_bounds(histogram_of(sketch), sketch.shape, confidence)
+                                : token_bounds(sketch, normal_half_width(confidence));
 }
 
 }  // namespace llbeta

@@ -34,7 +34,8 @@ struct Bytes {
 
 template <typename T>
 T *allocate_zeroed(size_t count) {
-  return static_cast<T *>(std::memset(allocate(count * sizeof(T)), 0, count * sizeof(T)));
+  const size_t bytes = count * sizeof(T);  // NOLINT(bugprone-sizeof-expression): T may be a pointer
+  return static_cast<T *>(std::memset(allocate(bytes), 0, bytes));
 }
 
 template <typename T>

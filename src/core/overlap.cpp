@@ -144,11 +144,14 @@ Overlap overlap_of_registers(const SketchData &a, const SketchData &b, const Sha
   right.release();
 
   Parts sizes = likelihood.maximise(by_inclusion_exclusion(size_a, size_b, either));
-  // Scaled so that the parts add up to what llbeta_estimate says of the union.
-  const double likeliest_total = total(sizes);
+  // The likeliest size reads high by about 1 / m.
   for (double &size : sizes) {
-    size = likeliest_total > 0 ? size / likeliest_total * either : 0;
+    size /= 1 + 1.0 / common.register_count();
   }
+  // What is shared is never more than llbeta_estimate says of either set, and all of a nested one.
+  const double smaller = std::min(size_a, size_b);
+  const bool is_nested = sizes[size_a < size_b ? kOnlyA : kOnlyB] == 0;
+  sizes[kShared] = is_nested ? smaller : std::min(sizes[kShared], smaller);
 
   // It takes about this many values to change one register, so fewer can pass unseen.
   const double resolution = common.register_count() / harmonic_sum(of_union);

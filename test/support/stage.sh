@@ -13,6 +13,8 @@ for variable in $(compgen -e PG); do
     [ "$variable" = PG_CONFIG ] || unset "$variable"
 done
 JOBS=$(nproc)
+# Debian's own, which sees the packages that apt installs.
+PYTHON=${PYTHON:-/usr/bin/python3}
 SAMPLES=${LLBETA_SAMPLES:-$PWD/../shared/samples}
 
 # The server refuses to run as root.
@@ -67,9 +69,9 @@ stage_postgres() {
 stage_extension() {
     say "Building for $("$PG_CONFIG" --version)"
     stage_postgres
-    # Objects built for another PostgreSQL would not load.
+    # Objects built for another PostgreSQL, or with a sanitizer, would not load.
     local built_for
-    built_for="$PG_CONFIG $("$PG_CONFIG" --version)"
+    built_for="$PG_CONFIG $("$PG_CONFIG" --version) ${COPT:-}"
     if [ "$(cat build/built-for 2>/dev/null)" != "$built_for" ]; then
         find src -name '*.o' -delete -o -name '*.bc' -delete
         mkdir -p build

@@ -1,0 +1,115 @@
+"""Times each workload's contenders in turn, round after round, and reports the medians."""
+
+import argparse
+import re
+import statistics
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from chart import draw_chart
+from session import Session
+from workloads import SUITES, TABLES, Contender, Workload
+
+BASE_SETTINGS = "RESET ALL; SET work_mem = '64MB'; SET max_parallel_workers_per_gather = 0"
+
+
+def interleaved(timers: dict[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    # The first round only warms up.
+    times = [[timer() for timer in timers.values()] for _ in range(rounds + 1)][1:]
+    return {name: statistics.median(column) for name, column in zip(timers, zip(*times))}
+
+
+def report(title: str, medians: dict[str, float]) -> None:
+    baseline = next(iter(medians.values()))
+    print(f"\n{title}")
+    for name, median in medians.items():
+        print(f"  {name:32}{median:10.1f} ms{median / baseline:9.3f}", flush=True)
+
+
+class Bench:
+    def __init__(self, rounds: int) -> None:
+        self.rounds = rounds
+        self.session = Session()
+        self.session.run("SET client_min_messages = warning")
+        available = self.session.run("SELECT name FROM pg_available_extensions").split()
+        self.has_datasketches = "datasketches" in available
+        if not self.has_datasketches:
+            print("DataSketches is not installed, so it is skipped.")
+        for name in ("loglog_beta", "hll", "pg_prewarm", *["datasketches"] * self.has_datasketches):
+            self.session.run(f"CREATE EXTENSION IF NOT EXISTS {name}")
+
+    def make_tables(self, query: str) -> None:
+        for name in TABLES.keys() & set(re.findall(r"FROM (\w+)", query)):
+            if not self.session.run(f"SELECT to_regclass('{name}')"):
+                self.make_tables(TABLES[name])
+                self.session.run(f"CREATE UNLOGGED TABLE {name} AS {TABLES[name]}; "
+                                 f"VACUUM FREEZE ANALYZE {name}; SELECT pg_prewarm('{name}')")
+
+    def time(self, contender: Contender) -> float:
+        self.session.run(f"{BASE_SETTINGS}; {contender.settings}")
+        return self.session.milliseconds(contender.query)
+
+    def measure(self, workload: Workload) -> dict[str, float]:
+        contenders = [each for each in workload.contenders
+                      if self.has_datasketches or each.name != "DataSketches"]
+        for contender in contenders:
+            self.make_tables(contender.query)
+        medians = interleaved({each.name: partial(self.time, each) for each in contenders},
+                              self.rounds)
+        report(workload.title, medians)
+        return medians
+
+    def report_sizes(self) -> None:
+        print("\nLargest stored size at p = 14, in bytes")
+        for name in ("hll", *["datasketches"] * self.has_datasketches):
+            cast = "hll_send(s)" if name == "hll" else "s::bytea"
+            print(f"  {name:32}", self.session.run(f"SELECT max(length({cast})) FROM stored_{name}"))
+        print(f"  {'loglog_beta, up to 2M values':32}", self.session.run("""
+            SELECT max(length(s::bytea))
+            FROM (SELECT llbeta_union(llbeta_agg(i)) OVER (ORDER BY i / 256) AS s
+                  FROM generate_series(0, 2000000) AS i GROUP BY i / 256) AS t"""))
+
+    def report_memory(self) -> None:
+        print("\nPrivate memory of a new backend after the query")
+        for contender in SUITES["scale"][0].contenders:
+            session = Session()
+            session.run(f"{BASE_SETTINGS}; {contender.query}")
+            status = Path(f"/proc/{session.run('SELECT pg_backend_pid()')}/status").read_text()
+            print(f"  {contender.name:32}", *re.findall(r"RssAnon:\s*(.*)", status))
+
+    def report_planning(self) -> None:
+        self.make_tables("FROM events")
+        sessions = {"library not loaded": Session(), "library loaded": Session()}
+        sessions["library loaded"].run("SELECT llbeta_empty()")
+        planning = """DO $$BEGIN FOR i IN 1..10000 LOOP
+            EXECUTE 'EXPLAIN SELECT day, count(v), sum(v) FROM events GROUP BY day';
+            END LOOP; END$$"""
+        report("Planning 10,000 other queries", interleaved(
+            {name: partial(session.milliseconds, planning) for name, session in sessions.items()},
+            self.rounds))
+
+
+def main() -> None:
+    usual = [*(name for name in SUITES if name != "scale"), "planning"]
+    parser = argparse.ArgumentParser(prog="test/bench/run")
+    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("suites", nargs="*", help=f"{', '.join(usual)}; and, if named, scale")
+    arguments = parser.parse_args()
+    if arguments.rounds < 1 or not set(arguments.suites) <= {*usual, "scale"}:
+        parser.error("expected at least one round, and suites that --help lists")
+
+    bench = Bench(arguments.rounds)
+    extras = {"sketches": bench.report_sizes, "scale": bench.report_memory,
+              "planning": bench.report_planning}
+    results = {}
+    for suite in arguments.suites or usual:
+        results.update({each.title: bench.measure(each) for each in SUITES.get(suite, [])})
+        if suite in extras:
+            extras[suite]()
+    if not arguments.suites:
+        draw_chart(results)
+
+
+if __name__ == "__main__":
+    main()

@@ -33,7 +33,8 @@ double log_deviation(double count, const Shape &shape) {
     information += chance.probability * chance.score * chance.score;
   }
   const double variance = 1 / (m * information * rate * rate) - 1 / count;
-  return std::min(std::sqrt(std::max(variance, 0.0)), 2.0);
+  constexpr double kAboveBound = 1.02;
+  return std::min(kAboveBound * std::sqrt(std::max(variance, 0.0)), 2.0);
 }
 
 // A count is whole, so a deviation of a few values needs half a value more to reach its neighbour.

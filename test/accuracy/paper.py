@@ -84,11 +84,15 @@ def study() -> None:
         data[name] = formula_two(data, PRECISION, np.array(coefficients))
     draw_figures(data)
 
+    def mean_error(name: str, low: int, high: int) -> float:
+        within = (low <= data["count"]) & (data["count"] <= high)
+        return float(mean_absolute_error(data, name)[within].mean())
+
     ranges = ((500, 9500), (10000, 85000), (85500, 200000))
     print_table(
         "The paper's protocol: worst bias, and mean absolute error by range of counts",
         ["estimator", "worst bias", *(f"{low:,} to {high:,}" for low, high in ranges)],
         ([label, f"{worst(bias(data, name)):.2%}",
-          *(f"{mean_absolute_error(data, name)[COUNTS.index(low):COUNTS.index(high) + 1].mean():.3%}"
-            for low, high in ranges)] for name, label in NAMES.items()))
+          *(f"{mean_error(name, low, high):.3%}" for low, high in ranges)]
+         for name, label in NAMES.items()))
     compare_hashes()

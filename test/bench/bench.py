@@ -64,7 +64,8 @@ class Bench:
         print("\nLargest stored size at p = 14, in bytes")
         for name in ("hll", *["datasketches"] * self.has_datasketches):
             cast = "hll_send(s)" if name == "hll" else "s::bytea"
-            print(f"  {name:32}", self.session.run(f"SELECT max(length({cast})) FROM stored_{name}"))
+            largest = self.session.run(f"SELECT max(length({cast})) FROM stored_{name}")
+            print(f"  {name:32}", largest)
         print(f"  {'loglog_beta, up to 2M values':32}", self.session.run("""
             SELECT max(length(s::bytea))
             FROM (SELECT llbeta_union(llbeta_agg(i)) OVER (ORDER BY i / 256) AS s

@@ -69,7 +69,7 @@ need_postgres() {
     need_packages "${packages[@]}"
     if [ -z "${PG_CONFIG:-}" ]; then
         PG_CONFIG=/usr/lib/postgresql/$major/bin/pg_config
-        [ -x "$PG_CONFIG" ] || PG_CONFIG=pg_config
+        [ -x "$PG_CONFIG" ] || PG_CONFIG=$(command -v pg_config)
     fi
     export PG_CONFIG
 }

@@ -3,6 +3,13 @@
 namespace llbeta {
 namespace {
 
+// Stored bytes are seldom in the cache. Asking for all of them at once lets the waits overlap.
+[[gnu::always_inline]] inline void prefetch(Bytes stored) {
+  for (size_t offset = 0; offset < std::min<size_t>(stored.size, 8192); offset += 64) {
+    __builtin_prefetch(stored.data + offset, 0, 2);
+  }
+}
+
 void check_largest_value(const Header &header, int value) {
   if (value > header.shape.max_value()) {
     LLBETA_FAIL_STORED("a register holds %d, above the cap of %d", value, header.shape.max_value());
@@ -65,6 +72,7 @@ void merge_stored(Sketch &into, Bytes stored) {
     merge_tokens(into, header, body);
     return;
   }
+  prefetch(stored);
   Sketch unpacked = Sketch::with_zero_registers(header.shape);
   if (header.encoding == Encoding::sparse) {
     read_sparse(header, body, unpacked->registers());
@@ -83,6 +91,39 @@ Sketch decode(Bytes stored) {
   Sketch sketch;
   merge_stored(sketch, stored);
   return sketch;
+}
+
+Histogram histogram_of_stored(Bytes stored) {
+  const Header header = read_header(stored);
+  const Planes planes = header.planes;
+  if (header.encoding != Encoding::packed || planes.count > kMostCountedPlanes ||
+      planes.base + planes.span() > kNoCap) {
+    Sketch sketch = decode(stored);
+    const Histogram histogram = histogram_of(*sketch);
+    sketch.release();
+    return histogram;
+  }
+  prefetch(stored);
+  const u8 *body = stored.data + kHeaderSize;
+  // Most listed registers have the same value, and one counter would wait on itself.
+  std::array<Histogram, 4> listed{};
+  for (u32 entry = 0; entry < header.entries; ++entry) {
+    ++listed[entry % 4]
+            [low_bits(body[header.planes_size() + entry * kListedSize], kListedValueBits)];
+  }
+  const Histogram codes = kernels().count_codes(body, header.shape.register_count(), planes);
+  Histogram histogram{};
+  u32 outside = 0;
+  for (int value = 0; value <= kNoCap; ++value) {
+    // A listed register that the planes can hold is a filler, and is counted there.
+    const bool is_inside = value >= planes.base && value < planes.base + planes.span();
+    histogram[value] =
+        is_inside ? codes[value - planes.base]
+                  : listed[0][value] + listed[1][value] + listed[2][value] + listed[3][value];
+    outside += is_inside ? 0 : histogram[value];
+  }
+  histogram[planes.base] -= outside;
+  return histogram;
 }
 
 Sketch decode_strictly(Bytes stored) {

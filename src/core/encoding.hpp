@@ -12,6 +12,8 @@ Bytes encode(const SketchData &sketch);
 // Safe on any bytes, but does not check that they are the one stored form of their contents.
 Sketch decode(Bytes stored);
 void merge_stored(Sketch &into, Bytes stored);
+// The histogram of what `decode` gives for valid bytes, mostly without unpacking them.
+Histogram histogram_of_stored(Bytes stored);
 
 // For bytes from outside: fails unless `encode` would have written them.
 Sketch decode_strictly(Bytes stored);

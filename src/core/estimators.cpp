@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/encoding.hpp"
 #include "core/names.hpp"
 
 namespace llbeta {
@@ -43,6 +44,17 @@ bool has_saturated(const Histogram &histogram, const Shape &shape) {
   }
   const double full_share = std::ldexp(histogram[shape.cap], -shape.cap) / harmonic_sum(histogram);
   return full_share / 3 > 0.02 * standard_error(shape.precision);
+}
+
+double estimate_by(Method method, const Histogram &histogram, const Shape &shape) {
+  switch (method) {
+    case Method::beta:
+      return beta_estimate(histogram, shape.precision, published_beta(shape.precision));
+    case Method::classic:
+      return classic_estimate(histogram, shape.precision);
+    default:
+      return estimate_registers(histogram, shape);
+  }
 }
 
 }  // namespace
@@ -139,16 +151,16 @@ double estimate_tokens(u32 count, const Shape &shape) {
 }
 
 double estimate(const SketchData &sketch, Method method) {
-  const int precision = sketch.shape.precision;
-  switch (method) {
-    case Method::beta:
-      return beta_estimate(histogram_of(sketch), precision, published_beta(precision));
-    case Method::classic:
-      return classic_estimate(histogram_of(sketch), precision);
-    default:
-      return sketch.has_registers() ? estimate_registers(histogram_of(sketch), sketch.shape)
-                                    : estimate_tokens(sketch.token_count, sketch.shape);
-  }
+  return method == Method::automatic && !sketch.has_registers()
+             ? estimate_tokens(sketch.token_count, sketch.shape)
+             : estimate_by(method, histogram_of(sketch), sketch.shape);
+}
+
+double estimate_stored(Bytes stored, Method method) {
+  const Header header = read_header(stored);
+  return method == Method::automatic && header.encoding == Encoding::tokens
+             ? estimate_tokens(header.entries, header.shape)
+             : estimate_by(method, histogram_of_stored(stored), header.shape);
 }
 
 std::int64_t rounded_count(double estimate) {

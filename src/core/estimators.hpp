@@ -31,6 +31,7 @@ double estimate_registers(const Histogram &histogram, const Shape &shape);
 // A whole number: `count` itself, until a collision becomes likely.
 double estimate_tokens(u32 count, const Shape &shape);
 double estimate(const SketchData &sketch, Method method = Method::automatic);
+double estimate_stored(Bytes stored, Method method);
 
 // To the nearest, ties to even as in SQL's round(float8). Fails past 2^63.
 std::int64_t rounded_count(double estimate);

@@ -19,6 +19,8 @@ struct Planes {
   int span() const { return 1 << count; }
 };
 
+constexpr int kMostCountedPlanes = 3;
+
 // `size` is the number of registers: a power of two, at least 16. Values are below 64.
 struct Kernels {
   const char *name;
@@ -27,6 +29,8 @@ struct Kernels {
   // The same, after adding `gain` to each register of `from` that is not zero.
   void (*merge_folded)(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap);
   Histogram (*histogram)(const u8 *registers, size_t size);
+  // How many registers are each distance above the base, in up to kMostCountedPlanes planes.
+  Histogram (*count_codes)(const u8 *packed, size_t size, Planes planes);
   // A register that the planes cannot hold is stored as `base`.
   void (*pack)(u8 *packed, const u8 *registers, size_t size, Planes planes);
   // Returns the largest value written, which is 64 or more only for corrupt input.

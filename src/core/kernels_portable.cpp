@@ -38,19 +38,33 @@ void pack(u8 *packed, const u8 *registers, size_t size, Planes planes) {
   }
 }
 
-u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {
+u8 code_of(size_t index, const u8 *packed, size_t size, Planes planes) {
   const size_t stripe = size / 8;
+  u8 code = 0;
+  for (int plane = 0; plane < planes.count; ++plane) {
+    code |= (packed[plane * stripe + index % stripe] >> (index / stripe) & 1) << plane;
+  }
+  return code;
+}
+
+Histogram count_codes(const u8 *packed, size_t size, Planes planes) {
+  Histogram counts{};
   for (size_t i = 0; i < size; ++i) {
-    registers[i] = planes.base;
-    for (int plane = 0; plane < planes.count; ++plane) {
-      registers[i] += (packed[plane * stripe + i % stripe] >> (i / stripe) & 1) << plane;
-    }
+    ++counts[code_of(i, packed, size, planes)];
+  }
+  return counts;
+}
+
+u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {
+  for (size_t i = 0; i < size; ++i) {
+    registers[i] = planes.base + code_of(i, packed, size, planes);
   }
   return *std::max_element(registers, registers + size);
 }
 
 }  // namespace
 
-const Kernels portable_kernels = {"portable", merge, merge_folded, histogram, pack, unpack};
+const Kernels portable_kernels = {"portable",  merge, merge_folded, histogram,
+                                  count_codes, pack,  unpack};
 
 }  // namespace llbeta

@@ -6,6 +6,10 @@
 namespace llbeta {
 namespace {
 
+constexpr u64 kLowOfPairs = 0x5555555555555555;
+constexpr u64 kLowOfFours = 0x3333333333333333;
+constexpr u64 kLowOfEights = 0x0F0F0F0F0F0F0F0F;
+
 // Vectors pass by reference throughout: by value, their calling convention depends on the target.
 template <typename Lanes, typename Words>
 struct VectorKernels {
@@ -107,6 +111,70 @@ struct VectorKernels {
     return counts;
   }
 
+  // Counts the registers of each code without unpacking them: a code is an AND of the planes.
+  [[gnu::always_inline]] static Histogram count_codes(const u8 *packed, size_t size,
+                                                      Planes planes) {
+    const size_t stripe = size / 8;
+    if (stripe < kWidth) {
+      return portable_kernels.count_codes(packed, size, planes);
+    }
+    Histogram counts{static_cast<u32>(size)};
+    const size_t chunk = std::min(stripe, 16 * kWidth);  // a lane's tally must fit in a byte
+    for (size_t start = 0; start < stripe; start += chunk) {
+      Words tallies[8] = {};
+      for (size_t i = start; i < start + chunk; i += kWidth) {
+        Words rows[8] = {};
+        read_planes<kMostCountedPlanes>(rows, packed + i, stripe, planes);
+#pragma GCC unroll 8
+        for (int code = 1; code < 8; ++code) {
+          Words bits = ((code & 1) != 0 ? rows[0] : ~rows[0]) &
+                       ((code & 2) != 0 ? rows[1] : ~rows[1]) &
+                       ((code & 4) != 0 ? rows[2] : ~rows[2]);
+          bits -= bits >> 1 & kLowOfPairs;
+          bits = (bits & kLowOfFours) + (bits >> 2 & kLowOfFours);
+          tallies[code] += (bits + (bits >> 4)) & kLowOfEights;
+        }
+      }
+#pragma GCC unroll 8
+      for (int code = 1; code < 8; ++code) {
+        const u32 found = sum_of_lanes(reinterpret_cast<Lanes>(tallies[code]));
+        counts[code] += found;
+        counts[0] -= found;
+      }
+    }
+    return counts;
+  }
+
+  template <int kMostPlanes>
+  [[gnu::always_inline]] static void read_planes(Words (&rows)[8], const u8 *from, size_t stripe,
+                                                 Planes planes) {
+#pragma GCC unroll 8
+    for (int plane = 0; plane < kMostPlanes; ++plane) {
+      if (plane < planes.count) {
+        std::memcpy(&rows[plane], from + plane * stripe, kWidth);
+      }
+    }
+  }
+
+  template <int kDistance>
+  [[gnu::always_inline]] static void swap_blocks(Words (&rows)[8], u64 mask) {
+#pragma GCC unroll 8
+    for (int row = 0; row < 8; ++row) {
+      if ((row & kDistance) == 0) {
+        const Words differing = (rows[row] >> kDistance ^ rows[row | kDistance]) & mask;
+        rows[row | kDistance] ^= differing;
+        rows[row] ^= differing << kDistance;
+      }
+    }
+  }
+
+  // In each lane, bit j of row i trades places with bit i of row j: planes to codes, and back.
+  [[gnu::always_inline]] static void transpose(Words (&rows)[8]) {
+    swap_blocks<1>(rows, kLowOfPairs);
+    swap_blocks<2>(rows, kLowOfFours);
+    swap_blocks<4>(rows, kLowOfEights);
+  }
+
   [[gnu::always_inline]] static void pack(u8 *packed, const u8 *registers, size_t size,
                                           Planes planes) {
     const size_t stripe = size / 8;
@@ -116,77 +184,79 @@ struct VectorKernels {
     }
     const auto excess = static_cast<u8>(-planes.span());
     for (size_t i = 0; i < stripe; i += kWidth) {
-      Lanes codes[8];
+      Words rows[8];
 #pragma GCC unroll 8
-      for (int bit = 0; bit < 8; ++bit) {
-        read(codes[bit], registers + bit * stripe + i);
-        codes[bit] -= planes.base;
-        codes[bit] &= reinterpret_cast<Lanes>((codes[bit] & excess) == 0);
+      for (int row = 0; row < 8; ++row) {
+        Lanes codes;
+        read(codes, registers + row * stripe + i);
+        codes -= planes.base;
+        rows[row] = reinterpret_cast<Words>(codes & reinterpret_cast<Lanes>((codes & excess) == 0));
       }
-      for (int plane = 0; plane < planes.count; ++plane) {
-        Words bits{};
+      transpose(rows);
 #pragma GCC unroll 8
-        for (int bit = 0; bit < 8; ++bit) {
-          bits |= reinterpret_cast<Words>(codes[bit] & 1) << bit;
-          codes[bit] = reinterpret_cast<Lanes>(reinterpret_cast<Words>(codes[bit]) >> 1);
+      for (int plane = 0; plane < 8; ++plane) {
+        if (plane < planes.count) {
+          write(packed + plane * stripe + i, reinterpret_cast<Lanes>(rows[plane]));
         }
-        write(packed + plane * stripe + i, reinterpret_cast<Lanes>(bits));
       }
     }
   }
 
-  [[gnu::always_inline]] static u8 unpack(u8 *registers, const u8 *packed, size_t size,
-                                          Planes planes) {
-    const size_t stripe = size / 8;
-    if (stripe < kWidth) {
-      return portable_kernels.unpack(registers, packed, size, planes);
-    }
+  // Rows that the compiler knows to be zero drop out of the transposition.
+  template <int kMostPlanes>
+  [[gnu::always_inline]] static u8 unpack_up_to(u8 *registers, const u8 *packed, size_t stripe,
+                                                Planes planes) {
     Lanes highest{};
     for (size_t i = 0; i < stripe; i += kWidth) {
-      Lanes codes[8] = {};
-      for (int plane = planes.count - 1; plane >= 0; --plane) {
-        Lanes bits;
-        read(bits, packed + plane * stripe + i);
+      Words rows[8] = {};
+      read_planes<kMostPlanes>(rows, packed + i, stripe, planes);
+      transpose(rows);
 #pragma GCC unroll 8
-        for (int bit = 0; bit < 8; ++bit) {
-          codes[bit] +=
-              codes[bit] + (reinterpret_cast<Lanes>(reinterpret_cast<Words>(bits) >> bit) & 1);
-        }
-      }
-#pragma GCC unroll 8
-      for (int bit = 0; bit < 8; ++bit) {
-        codes[bit] += planes.base;
-        keep_larger(highest, codes[bit]);
-        write(registers + bit * stripe + i, codes[bit]);
+      for (int row = 0; row < 8; ++row) {
+        const Lanes values = reinterpret_cast<Lanes>(rows[row]) + planes.base;
+        keep_larger(highest, values);
+        write(registers + row * stripe + i, values);
       }
     }
     return largest_lane(highest);
+  }
+
+  [[gnu::always_inline]] static u8 unpack(u8 *registers, const u8 *packed, size_t size,
+                                          Planes planes) {
+    if (size / 8 < kWidth) {
+      return portable_kernels.unpack(registers, packed, size, planes);
+    }
+    return planes.count <= 3 ? unpack_up_to<3>(registers, packed, size / 8, planes)
+                             : unpack_up_to<8>(registers, packed, size / 8, planes);
   }
 };
 
 // A target attribute cannot be a template argument, so a macro stamps out each set's entry points.
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define LLBETA_KERNEL_SET(set, width, target)                                        \
-  namespace set {                                                                    \
-  using Lanes = u8 __attribute__((vector_size(width)));                              \
-  using Words = u64 __attribute__((vector_size(width)));                             \
-  using Impl = VectorKernels<Lanes, Words>;                                          \
-  target void merge(u8 *into, const u8 *from, size_t size, u8 cap) {                 \
-    Impl::merge<false>(into, from, size, 0, cap);                                    \
-  }                                                                                  \
-  target void merge_folded(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap) { \
-    Impl::merge<true>(into, from, size, gain, cap);                                  \
-  }                                                                                  \
-  target Histogram histogram(const u8 *registers, size_t size) {                     \
-    return Impl::histogram(registers, size);                                         \
-  }                                                                                  \
-  target void pack(u8 *packed, const u8 *registers, size_t size, Planes planes) {    \
-    Impl::pack(packed, registers, size, planes);                                     \
-  }                                                                                  \
-  target u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {    \
-    return Impl::unpack(registers, packed, size, planes);                            \
-  }                                                                                  \
-  constexpr Kernels kKernels = {#set, merge, merge_folded, histogram, pack, unpack}; \
+#define LLBETA_KERNEL_SET(set, width, target)                                                     \
+  namespace set {                                                                                 \
+  using Lanes = u8 __attribute__((vector_size(width)));                                           \
+  using Words = u64 __attribute__((vector_size(width)));                                          \
+  using Impl = VectorKernels<Lanes, Words>;                                                       \
+  target void merge(u8 *into, const u8 *from, size_t size, u8 cap) {                              \
+    Impl::merge<false>(into, from, size, 0, cap);                                                 \
+  }                                                                                               \
+  target void merge_folded(u8 *into, const u8 *from, size_t size, u8 gain, u8 cap) {              \
+    Impl::merge<true>(into, from, size, gain, cap);                                               \
+  }                                                                                               \
+  target Histogram histogram(const u8 *registers, size_t size) {                                  \
+    return Impl::histogram(registers, size);                                                      \
+  }                                                                                               \
+  target Histogram count_codes(const u8 *packed, size_t size, Planes planes) {                    \
+    return Impl::count_codes(packed, size, planes);                                               \
+  }                                                                                               \
+  target void pack(u8 *packed, const u8 *registers, size_t size, Planes planes) {                 \
+    Impl::pack(packed, registers, size, planes);                                                  \
+  }                                                                                               \
+  target u8 unpack(u8 *registers, const u8 *packed, size_t size, Planes planes) {                 \
+    return Impl::unpack(registers, packed, size, planes);                                         \
+  }                                                                                               \
+  constexpr Kernels kKernels = {#set, merge, merge_folded, histogram, count_codes, pack, unpack}; \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 

@@ -65,6 +65,15 @@ struct Shape {
     return std::max<u32>(12, register_count() * traits(scheme).tokens_per_64_registers / 64);
   }
 
+  // Whether this is the default scheme with no cap, at that precision and for that kind of key.
+  bool is_native(int wanted_precision, KeyKind kind) const {
+    // One comparison of the first five bytes, since it is made for every row.
+    const u64 rest = u64{kNoCap} << 16 | u64{traits(Scheme::hll).address_bits} << 24 |
+                     static_cast<u64>(kind) << 32;
+    return low_bits(load<u64>(this), 40) == rest + wanted_precision &&
+           wanted_precision == static_cast<u8>(wanted_precision);
+  }
+
   Cell cell(Word word) const {
     Cell cell = cell_of(word, precision);
     if (scheme == Scheme::datasketches) {
@@ -74,6 +83,8 @@ struct Shape {
     return cell;
   }
 };
+
+static_assert(offsetof(Shape, key) == 4 && sizeof(Shape) >= sizeof(u64));
 
 void check_precision(int precision);
 [[noreturn]] void fail_precision(const char *actual);

@@ -1,4 +1,4 @@
-// The working form of a sketch: a hash set of tokens while it is small, then one byte a register.
+// The working form of a sketch: a set of tokens while it is small, then one byte a register.
 #pragma once
 
 #include "core/kernels.hpp"
@@ -25,7 +25,19 @@ struct SketchData {
   Token *slots() { return reinterpret_cast<Token *>(this + 1); }
   const Token *slots() const { return reinterpret_cast<const Token *>(this + 1); }
 
-  void raise(Cell cell) { registers()[cell.index] = std::max(registers()[cell.index], cell.value); }
+  // A store that is seldom made beats a maximum: later loads may have to wait for its address.
+  void raise(Cell cell) {
+    if (__builtin_expect(cell.value > registers()[cell.index], 0)) {
+      registers()[cell.index] = cell.value;
+    }
+  }
+
+  // With many groups the block is cold. This fetches a list's cache lines together, not in turn.
+  [[gnu::always_inline]] void prefetch() const {
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 64);
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 128);
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 192);
+  }
 
   // These two return false, having changed nothing, when the block must grow first.
   bool try_add(Word word) {
@@ -36,7 +48,7 @@ struct SketchData {
     return try_insert(token_of(word, shape), token_identity_shift(shape));
   }
   // The short cut for scheme hll with no cap.
-  bool try_add_native(Word word) {
+  [[gnu::always_inline]] bool try_add_native(Word word) {
     if (has_registers()) {
       raise(cell_of(word, shape.precision));
       return true;
@@ -54,18 +66,22 @@ struct SketchData {
     }
   }
 
-  // Small tables fill up, since a probe stays within a few cache lines; large ones stay half empty.
-  static u32 tokens_that_fit(u32 slots) { return slots < 64 ? slots * 7 / 8 : slots / 2; }
+  // A few tokens are a plain list, which fills up and touches the fewest cache lines. More are a
+  // hash table, which stays half empty.
+  static constexpr u32 kLongestList = 64;
+  static u32 tokens_that_fit(u32 slots) { return slots <= kLongestList ? slots : slots / 2; }
 
  private:
   bool try_insert(Token token, int identity_shift) {
     const Token identity = token >> identity_shift;
-    u32 slot = home_slot(identity, slot_count);
-    for (; slots()[slot] != 0; slot = slot + 1 == slot_count ? 0 : slot + 1) {
+    const bool is_list = slot_count <= kLongestList;
+    u32 slot = is_list ? 0 : home_slot(identity, slot_count);
+    while (is_list ? slot < token_count : slots()[slot] != 0) {
       if (slots()[slot] >> identity_shift == identity) {
         slots()[slot] = std::max(slots()[slot], token);
         return true;
       }
+      slot = !is_list && slot + 1 == slot_count ? 0 : slot + 1;
     }
     if (token_count >= tokens_that_fit(slot_count) || token_count >= shape.token_limit()) {
       return false;

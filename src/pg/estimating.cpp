@@ -20,10 +20,7 @@ Overlap overlap_of_arguments(FunctionCallInfo fcinfo) {
 LLBETA_SQL_FUNCTION(llbeta_estimate) {
   const Method method =
       PG_NARGS() > 1 ? method_named(bytes_arg(fcinfo, 1).text()) : Method::automatic;
-  Sketch sketch = sketch_arg(fcinfo, 0);
-  const double count = estimate(*sketch, method);
-  sketch.release();
-  PG_RETURN_FLOAT8(count);
+  PG_RETURN_FLOAT8(estimate_stored(bytes_arg(fcinfo, 0), method));
 }
 
 LLBETA_SQL_FUNCTION(llbeta_precision_for) { PG_RETURN_INT32(precision_for(PG_GETARG_FLOAT8(0))); }
@@ -36,7 +33,7 @@ LLBETA_SQL_FUNCTION(llbeta_info) {
       fcinfo, {Int32GetDatum(shape.precision), CStringGetTextDatum(traits(shape.scheme).name),
                CStringGetTextDatum(key_type_name(shape.key).data()),
                CStringGetTextDatum(encoding_name(header.encoding)),
-               Int32GetDatum(static_cast<int32>(histogram_of(*decode(stored))[0])),
+               Int32GetDatum(static_cast<int32>(histogram_of_stored(stored)[0])),
                Float8GetDatum(standard_error(shape.precision)), Int32GetDatum(shape.max_value())});
 }
 

@@ -24,6 +24,7 @@ void require(bool holds) {
 void exercise(const SketchData &sketch) {
   const Bytes stored = encode(sketch);
   Sketch again = decode_strictly(stored);
+  require(histogram_of_stored(stored) == histogram_of(sketch));
   again.merge(sketch);
   require(encode(*again).text() == stored.text());
   try {

@@ -79,6 +79,7 @@ TEST_F(SketchLaws, EncodingRoundTrips) {
     const Sketch back = decode_strictly(view(stored(sketch)));
     ASSERT_EQ(stored(back), stored(sketch)) << round;
     ASSERT_EQ(histogram_of(*back), histogram_of(*sketch)) << round;
+    ASSERT_EQ(histogram_of_stored(view(stored(sketch))), histogram_of(*sketch)) << round;
   }
 }
 

@@ -75,6 +75,16 @@ TEST_F(StoredForm, PrecisionFourteenNeverTakesMoreThan7500Bytes) {
   }
 }
 
+TEST_F(StoredForm, ALongGapIsBridgedByFillersThatCountOnce) {
+  Sketch sketch = Sketch::with_zero_registers(Shape::of(14));
+  std::generate_n(sketch->registers(), 1 << 14, [&] { return 5 + below(8); });
+  sketch->registers()[9000] = 40;
+  const std::string bytes = stored(sketch);
+  EXPECT_EQ(read_header(view(bytes)).entries, 9000U / 1024 + 1);
+  EXPECT_EQ(histogram_of_stored(view(bytes)), histogram_of(*sketch));
+  EXPECT_EQ(stored(decode_strictly(view(bytes))), bytes);
+}
+
 // The same on every processor, and in every later release.
 TEST_F(StoredForm, BytesAndEstimatesArePinned) {
   std::string all;

@@ -65,6 +65,10 @@ TEST_F(VectorKernels, PackAndUnpackAsThePortableOnesDo) {
     ASSERT_EQ(set.unpack(unpacked.data(), packed.data(), values.size(), planes),
               portable_kernels.unpack(expected.data(), packed.data(), values.size(), planes));
     ASSERT_TRUE(unpacked == expected);
+    if (planes.count <= kMostCountedPlanes) {
+      ASSERT_EQ(set.count_codes(packed.data(), values.size(), planes),
+                portable_kernels.count_codes(packed.data(), values.size(), planes));
+    }
   });
 }
 

@@ -24,24 +24,17 @@ template <typename Storage>
   });
 }
 
-// The state, if this row is a value to add to it in the default scheme with nothing to check.
-[[gnu::always_inline]] inline SketchData *ready_state(FunctionCallInfo fcinfo) {
-  if (unlikely(PG_ARGISNULL(kStateArg) || PG_ARGISNULL(kValueArg) ||
-               !called_by_aggregate(fcinfo))) {
-    return nullptr;
-  }
-  int precision = kDefaultPrecision;
-  if (PG_NARGS() > kPrecisionArg) {
-    if (PG_NARGS() > kSchemeArg || PG_ARGISNULL(kPrecisionArg)) {
-      return nullptr;
-    }
-    precision = PG_GETARG_INT32(kPrecisionArg);
-  }
-  auto *state = reinterpret_cast<SketchData *>(PG_GETARG_POINTER(kStateArg));
-  const Shape &shape = state->shape;
-  return likely(shape.precision == precision && shape.scheme == Scheme::hll && shape.cap == kNoCap)
-             ? state
-             : nullptr;
+// Whether the row has a value to add to a state that is the aggregate's own.
+[[gnu::always_inline]] inline bool can_add_in_place(FunctionCallInfo fcinfo) {
+  return likely(!PG_ARGISNULL(kStateArg)) && likely(!PG_ARGISNULL(kValueArg)) &&
+         likely(called_by_aggregate(fcinfo));
+}
+
+// The precision that a call for the default scheme asks for; otherwise 0, which no state has.
+[[gnu::always_inline]] inline int native_precision(FunctionCallInfo fcinfo) {
+  return PG_NARGS() == kPrecisionArg                                ? kDefaultPrecision
+         : PG_NARGS() == kSchemeArg && !PG_ARGISNULL(kPrecisionArg) ? PG_GETARG_INT32(kPrecisionArg)
+                                                                    : 0;
 }
 
 // Out of line, so that the path for registers saves and restores next to nothing.
@@ -52,21 +45,37 @@ template <typename Storage>
 }
 
 template <Oid kType, KeyKind kKind, Word (*kHash)(Datum)>
-[[gnu::always_inline]] inline Datum step(FunctionCallInfo fcinfo) {
-  SketchData *state = ready_state(fcinfo);
+[[gnu::always_inline]] inline Datum step_at(FunctionCallInfo fcinfo, int precision) {
+  auto *state = reinterpret_cast<SketchData *>(PG_GETARG_POINTER(kStateArg));
   const Datum value = PG_GETARG_DATUM(kValueArg);
   constexpr bool kIsVarlena = kType == TEXTOID || kType == BYTEAOID;
-  if (unlikely(state == nullptr || state->shape.key.kind != kKind ||
-               (kIsVarlena && needs_detoast(value)) ||
-               (kType == TEXTOID && !is_plain_collation(PG_GET_COLLATION())))) {
+  state->prefetch();
+  if (unlikely(!state->shape.is_native(precision, kKind)) ||
+      (kIsVarlena && unlikely(needs_detoast(value))) ||
+      (kType == TEXTOID && unlikely(!is_plain_collation(PG_GET_COLLATION())))) {
     return step_in_general<FlatState>(fcinfo, kType);
   }
+  if (kIsVarlena || kType == UUIDOID) {
+    // Such a value usually lies in a table's page, where the rows to come lie just before it.
+    __builtin_prefetch(DatumGetPointer(value - 512));
+  }
   const Word word = kHash(value);
-  if (!state->has_registers()) {
+  if (unlikely(!state->has_registers())) {
     return add_token(fcinfo, kType, word);
   }
-  state->raise(cell_of(word, state->shape.precision));
+  state->raise(cell_of(word, precision));
   return PointerGetDatum(state);
+}
+
+template <Oid kType, KeyKind kKind, Word (*kHash)(Datum)>
+[[gnu::always_inline]] inline Datum step(FunctionCallInfo fcinfo) {
+  if (!can_add_in_place(fcinfo)) {
+    return step_in_general<FlatState>(fcinfo, kType);
+  }
+  // The default gets a copy of its own, with constant shifts.
+  return likely(PG_NARGS() == kPrecisionArg)
+             ? step_at<kType, kKind, kHash>(fcinfo, kDefaultPrecision)
+             : step_at<kType, kKind, kHash>(fcinfo, native_precision(fcinfo));
 }
 
 template <typename Storage>
@@ -92,7 +101,9 @@ Datum combine(FunctionCallInfo fcinfo) {
 LLBETA_FOR_EACH_KEY_TYPE(LLBETA_DEFINE_STEP)
 
 LLBETA_SQL_FUNCTION(llbeta_value_step_anyelement) {
-  if (SketchData *state = ready_state(fcinfo)) {
+  auto *state = state_arg<SketchData>(fcinfo);
+  if (can_add_in_place(fcinfo) &&
+      state->shape.is_native(native_precision(fcinfo), state->shape.key.kind)) {
     Hasher &hasher = argument_hasher(fcinfo);
     const Word word = hasher.hash(PG_GETARG_DATUM(kValueArg));
     if (hasher.key == state->shape.key && state->try_add_native(word)) {

@@ -44,7 +44,8 @@ bool Accumulator::is_full() const {
          MemoryContextMemAllocated(groups_context_, false) > static_cast<size_t>(work_mem) * 1024;
 }
 
-void Accumulator::add_in_general(const Column &column, Sketch &sketch, Datum value) {
+[[gnu::noinline]] void Accumulator::add_in_general(const Column &column, Sketch &sketch,
+                                                   Datum value) {
   Shape shape = sketch ? sketch->shape : Shape::of(column.output.precision, column.output.scheme);
   const Word word = word_for(shape, *column.hasher, value);
   in_context(groups_context_, [&] {
@@ -54,23 +55,35 @@ void Accumulator::add_in_general(const Column &column, Sketch &sketch, Datum val
 }
 
 template <typename Hash>
-void Accumulator::feed_with(Column &column, const Batch &batch, Group *only_group, Hash hash) {
+[[gnu::flatten]] void Accumulator::feed_with(Column &column, const Batch &batch, Group *only_group,
+                                             Hash hash) {
   const BatchColumn &input = batch.columns[column.output.input];
-  const int rows = batch.rows;
+  // Copies, since a store to a register could change anything else as far as the compiler knows.
+  const Batch page = batch;
   const int precision = column.output.precision;
-  const Sketch only = only_group != nullptr ? only_group->sketches()[column.sketch] : Sketch();
+  const int position = column.sketch;
+  const Sketch only = only_group != nullptr ? only_group->sketches()[position] : Sketch();
   if (only && only->has_registers() && !input.has_nulls) {
-    for (int row = 0; row < rows; ++row) {
+    for (int row = 0; row < page.rows; ++row) {
+      page.prefetch_beside(row);
       only->raise(cell_of(hash(input.values[row]), precision));
     }
     return;
   }
-  for (int row = 0; row < rows; ++row) {
+  for (int row = 0; groups_->outgrows_cache() && row < page.rows; ++row) {
+    const SketchData *cold = group_of_row_[row]->sketches()[position].get();
+    __builtin_prefetch(cold);
+    if (cold != nullptr) {
+      cold->prefetch();
+    }
+  }
+  for (int row = 0; row < page.rows; ++row) {
+    page.prefetch_beside(row);
     if (input.nulls[row]) {
       continue;
     }
     Sketch &sketch =
-        (only_group != nullptr ? only_group : group_of_row_[row])->sketches()[column.sketch];
+        (only_group != nullptr ? only_group : group_of_row_[row])->sketches()[position];
     if (unlikely(!sketch || !sketch->try_add_native(hash(input.values[row])))) {
       add_in_general(column, sketch, input.values[row]);
     }

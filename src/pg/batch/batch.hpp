@@ -21,6 +21,13 @@ struct BatchColumn {
 struct Batch {
   int rows;
   BatchColumn *columns;  // one for each entry of the child's target list
+  // Where the next page probably is.
+  const char *next_page;
+
+  // Reading a page waits on memory and hashing does not, so each row hashed fetches a line ahead.
+  [[gnu::always_inline]] void prefetch_beside(int row) const {
+    __builtin_prefetch(next_page + row * 64 % BLCKSZ);
+  }
 };
 
 }  // namespace llbeta

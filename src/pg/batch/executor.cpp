@@ -66,6 +66,7 @@ void take_over_scans(BatchScan &scan, PlanState *node) {
 void accumulate_row(BatchScan &scan, TupleTableSlot *row) {
   slot_getallattrs(row);
   scan.batch.rows = 1;
+  scan.batch.next_page = reinterpret_cast<const char *>(row);
   for (int index = 0; index < list_length(scan.child()->plan->targetlist); ++index) {
     BatchColumn &column = scan.batch.columns[index];
     column.values[0] = row->tts_values[index];

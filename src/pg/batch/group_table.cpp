@@ -56,6 +56,7 @@ Group *GroupTable::append(Datum key, bool is_null) {
   auto *group = new (block) Group{key, is_null, 0, nullptr};
   (last_ != nullptr ? last_->next : first_) = group;
   last_ = group;
+  ++group_count_;
   return group;
 }
 

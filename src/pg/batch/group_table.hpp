@@ -30,6 +30,7 @@ class GroupTable {
   // Sets groups[row] for each row.
   void assign(const BatchColumn &keys, int rows, Group **groups);
   Group *first() const { return first_; }
+  bool outgrows_cache() const { return group_count_ > 2000; }
 
  private:
   Group *append(Datum key, bool is_null);
@@ -40,6 +41,7 @@ class GroupTable {
 
   MemoryContext context_;
   int sketch_count_;
+  size_t group_count_;
   int16 key_length_;
   bool key_by_value_;
   group_index_hash *index_;

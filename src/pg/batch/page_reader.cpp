@@ -78,6 +78,14 @@ bool PageReader::passes_filter(ItemId item, OffsetNumber position, Page page, Bl
   return ExecQualAndReset(state.ps.qual, state.ps.ps_ExprContext);
 }
 
+// Pages that were loaded together sit in neighbouring buffers. The guess is only ever prefetched.
+const char *PageReader::guess_next_page() {
+  const Buffer buffer = reinterpret_cast<HeapScanDesc>(scan_->ss.ss_currentScanDesc)->rs_cbuf;
+  const bool is_in_run = buffer == last_buffer_ + 1 && buffer > 0 && buffer < NBuffers;
+  last_buffer_ = buffer;
+  return BufferGetPage(is_in_run ? buffer + 1 : buffer);
+}
+
 int PageReader::collect_visible_rows() {
   ScanState &state = scan_->ss;
   auto *heap = reinterpret_cast<HeapScanDesc>(state.ss_currentScanDesc);
@@ -160,6 +168,7 @@ bool PageReader::read(Batch &batch) {
     return false;
   }
   batch.rows = collect_visible_rows();
+  batch.next_page = guess_next_page();
   for (int position = 0; position < list_length(state.ps.plan->targetlist); ++position) {
     const int index = target_column(&state.ps, position)->varattno - 1;
     BatchColumn &column = batch.columns[position];

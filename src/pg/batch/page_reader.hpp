@@ -28,6 +28,7 @@ class PageReader {
 
   explicit PageReader(SeqScanState *scan);
 
+  const char *guess_next_page();
   int collect_visible_rows();
   bool passes_filter(ItemId item, OffsetNumber position, Page page, BlockNumber block);
   template <int kLength>
@@ -37,6 +38,7 @@ class PageReader {
   SeqScanState *scan_;
   Attribute *attributes_;
   int last_with_offset_ = 0;
+  Buffer last_buffer_ = InvalidBuffer;
   HeapTupleData filtered_{};
   HeapTupleHeader rows_[kBatchRows] = {};
 };

@@ -4,7 +4,6 @@
 extern "C" {
 #include <access/table.h>
 #include <access/tableam.h>
-#include <executor/nodeHash.h>
 #include <nodes/makefuncs.h>
 #include <optimizer/cost.h>
 #include <optimizer/optimizer.h>
@@ -24,8 +23,8 @@ namespace {
 bool enable_batch_scan = true;
 create_upper_paths_hook_type previous_hook = nullptr;
 
-// Past this, handing each group on to the Finalize Aggregate eats what the batches save.
-constexpr double kMostGroups = 10000;
+// With fewer, handing each group on to the Finalize Aggregate eats what the batches save.
+constexpr double kFewestRowsInGroup = 20;
 // The shares of cpu_tuple_cost that a batch saves. A filter still sees rows one at a time.
 constexpr double kSavingUnfiltered = 0.6;
 constexpr double kSavingFiltered = 0.15;
@@ -82,8 +81,8 @@ void survey(PlannerInfo *root, const Path *path, Leaves &leaves) {
 }
 
 bool groups_fit(const Request &request, double rows) {
-  constexpr double kBytesPerToken = 12;
-  constexpr double kOverhead = 96;
+  constexpr double kBytesPerToken = 8;
+  constexpr double kOverhead = 200;
   double group_bytes = 0;
   for (int index = 0; index < list_length(request.target->exprs); ++index) {
     Output output{};
@@ -93,9 +92,8 @@ bool groups_fit(const Request &request, double rows) {
                                                   kBytesPerToken * rows / request.groups);
     }
   }
-  return request.groups == 1 ||
-         (request.groups <= kMostGroups &&
-          request.groups * group_bytes <= static_cast<double>(get_hash_memory_limit()));
+  return request.groups == 1 || (rows >= kFewestRowsInGroup * request.groups &&
+                                 request.groups * group_bytes <= work_mem * 1024.0);
 }
 
 Plan *make_plan(PlannerInfo * /*root*/, RelOptInfo * /*rel*/, CustomPath * /*path*/, List *tlist,

@@ -27,7 +27,7 @@ struct Cell {
 
 // The register that a word of the low or top layout falls into, and the value that it offers.
 inline Cell cell_of(Word word, int precision) {
-  const u64 rest = word >> precision | u64{1} << (64 - precision);
+  const u64 rest = word >> precision | ~(~u64{0} >> precision);
   return {static_cast<u32>(low_bits(word, precision)), static_cast<u8>(__builtin_ctzll(rest) + 1)};
 }
 

@@ -73,7 +73,7 @@ sub random_table {
           for 0, 1;
     }
     must($run, "ALTER TABLE t ALTER $_->{name} SET STORAGE external") for grep { $_->{type} eq 'bytea' && chance(0.5) } @columns;
-    must($run, insertion('t', \@columns, pick(0, 1, 3000, 9000)));
+    must($run, insertion('t', \@columns, pick(0, 1, 3000, 3000, 9000, 9000)));
     for (1 .. rand 6) {
         my $column = pick(@columns);
         my $change = pick(qw(drop add update delete abort vacuum index));
@@ -111,7 +111,8 @@ sub random_query {
     my $filter = pick('', '', 'WHERE k % 7 < 3', 'WHERE k > PARAMETER', 'WHERE k BETWEEN 4990 AND PARAMETER',
         "WHERE @{[ pick(@columns)->{name} ]} IS NOT NULL", 'WHERE k % 5 IN (SELECT generate_series(1, PARAMETER % 4)) OR k < 9',
         'WHERE k < (SELECT PARAMETER)', 'WHERE ctid < \'(9,1)\'');
-    my $key = pick(@columns)->{name};
+    my @few_valued = grep { $_->{distinct} <= 40 } @columns;
+    my $key = pick(@few_valued && chance(0.8) ? @few_valued : @columns)->{name};
     # Which of several equal keys stands for a group is not defined, so the key itself is left out.
     my $grouping = pick('', '', "GROUP BY $key", "GROUP BY $key HAVING count(*) > 1");
     return "SELECT $aggregates FROM @{[ pick('t', 't', 't', 'ONLY t') ]} $filter $grouping";

@@ -29,5 +29,10 @@ FROM unnest(ARRAY['text', 'varchar', 'bpchar', 'name']) AS type;
 SELECT outcome($$SELECT llbeta_add(NULL, 'a'::citext) || llbeta_add(NULL, 'a')$$);
 SELECT regexp_replace(outcome($$SELECT llbeta_add(NULL, 'a' COLLATE any_case) || llbeta_add(NULL, 'a')$$), '#\w+ ', '') AS collated;
 
+-- Nor do those of two languages that differ only beyond ASCII.
+CREATE COLLATION swedish (provider = icu, locale = 'sv-u-ks-level2', deterministic = false);
+SELECT left(outcome($$SELECT llbeta_add(NULL, 'å' COLLATE any_case) || llbeta_add(NULL, 'å' COLLATE swedish)$$), 33) AS languages;
+SELECT llbeta_count(DISTINCT v COLLATE any_case) FROM unnest(ARRAY['a', 'A', 'b']) AS v;
+
 SELECT * FROM pg_temp.attracted_types();
 ROLLBACK;

@@ -25,6 +25,10 @@ FROM generate_series(4, 18) AS p, generate_series(1, 100000) AS i GROUP BY p ORD
 SELECT llbeta_agg(i % 20000 ORDER BY i) = llbeta_agg(DISTINCT i % 20000 ORDER BY i % 20000 DESC) AS sketch,
        llbeta_mmv_count(i % 20000 ORDER BY i) = llbeta_mmv_count(i % 20000 ORDER BY md5(i::text)) AS mmv
 FROM generate_series(1, 50000) AS i;
+SELECT type, outcome(format($$
+    SELECT ROW(llbeta_count(DISTINCT v), llbeta_mmv_count(DISTINCT v), llbeta_agg(v ORDER BY v DESC) = llbeta_agg(v))
+    FROM (SELECT (i %% 7)::text::%s FROM generate_series(1, 20) AS i) AS t (v)$$, type))
+FROM unnest(ARRAY['text', 'varchar', 'bytea', 'numeric']) AS type;
 
 -- Sketches are merged, never counted as blobs; a domain over llbeta too.
 CREATE DOMAIN audience AS llbeta;

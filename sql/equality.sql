@@ -79,6 +79,8 @@ ALTER TYPE pair ADD ATTRIBUTE c int;
 ALTER TYPE pair DROP ATTRIBUTE c;
 SELECT llbeta_add(NULL, (1, 1)::pair) = llbeta_add(NULL, (1::bigint, 1.0)) AS same;
 SELECT left(outcome('SELECT llbeta_add(NULL, (1, 1)) || llbeta_add(NULL, (1::bigint, 1))'), 33);
+CREATE TYPE narrow_pair AS (a integer, b numeric);
+SELECT left(outcome('SELECT llbeta_add(NULL, ARRAY[(1, 1)::pair]) || llbeta_add(NULL, ARRAY[(1, 1)::narrow_pair])'), 33);
 
 SELECT value, outcome(format('SELECT llbeta_count(%s)', value))
 FROM unnest(ARRAY['''1''::json', 'point(1, 1)', 'ARRAY[point(1, 1)]', '(1, ''1''::json)']) AS value;

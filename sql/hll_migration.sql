@@ -34,6 +34,19 @@ SELECT hll_type(h), count(*),
        max(length(h::llbeta::bytea) - length(hll_send(h))) FILTER (WHERE regwidth = 5) AS most_growth
 FROM shapes GROUP BY 1 ORDER BY 1;
 
+-- Registers that never filled have lost nothing, so they cap no union, and equal those built here.
+SELECT regwidth, n, register_cap, llbeta_registers(h::llbeta || big) = llbeta_registers(big) AS is_whole
+FROM (VALUES (3, 10), (3, 1000), (5, 1000)) AS t (regwidth, n), sketch_of(1, 900000, 11) AS big,
+     LATERAL (SELECT hll_add_agg(hll_hash_bigint(i), 11, regwidth, 0, 1) AS h FROM generate_series(1, n) AS i) AS built,
+     llbeta_info(h);
+SELECT llbeta_import(hll_send(hll_add_agg(hll_hash_bigint(i), 14)), 'hll', 'bigint') = llbeta_agg(i::bigint) AS same_bytes
+FROM generate_series(1, 50000) AS i;
+
+-- A dump made with the older form of bytea
+SET bytea_output = escape;
+SELECT left(users::text, 4), users::text::llbeta = users::llbeta AS by_text FROM old;
+RESET bytea_output;
+
 -- EXPLICIT stays exact up to the automatic threshold.
 SELECT hll_type(h), #h::llbeta AS count
 FROM (VALUES (11, 160), (14, 1280)) AS t (log2m, n),

@@ -124,12 +124,16 @@ CREATE FUNCTION llbeta_text_cast(text) RETURNS llbeta_text
 CREATE CAST (text AS llbeta_text) WITH FUNCTION llbeta_text_cast(text) AS IMPLICIT;
 CREATE CAST (varchar AS llbeta_text) WITH FUNCTION llbeta_text_cast(text) AS IMPLICIT;
 CREATE CAST (bytea AS llbeta_bytes) WITHOUT FUNCTION AS IMPLICIT;
+CREATE CAST (llbeta_text AS text) WITHOUT FUNCTION AS IMPLICIT;
+CREATE CAST (llbeta_bytes AS bytea) WITHOUT FUNCTION AS IMPLICIT;
 
 COMMENT ON TYPE llbeta_text IS 'internal: a text or varchar argument';
 COMMENT ON TYPE llbeta_bytes IS 'internal: a bytea argument';
 COMMENT ON CAST (text AS llbeta_text) IS 'internal: picks the overloads for text';
 COMMENT ON CAST (varchar AS llbeta_text) IS 'internal: picks the overloads for text';
 COMMENT ON CAST (bytea AS llbeta_bytes) IS 'internal: picks the overloads for bytea';
+COMMENT ON CAST (llbeta_text AS text) IS 'internal: lends text''s order to DISTINCT and ORDER BY';
+COMMENT ON CAST (llbeta_bytes AS bytea) IS 'internal: lends bytea''s order to DISTINCT and ORDER BY';
 
 -- Building
 

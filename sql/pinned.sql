@@ -22,7 +22,8 @@ FROM unnest(ARRAY['hll', 'redis', 'datasketches', 'trino', 'bigquery', 'snowflak
 
 -- An import's cap and settings, and axiomhq's tokens
 SELECT s, round((#s)::numeric, 6) AS estimate FROM unnest(ARRAY[
-    '\x1444052492492a92c9', '\x0204000100000001100000070000000101600000000000048080800b']::llbeta[]) AS s;
+    '\x1444052492492a92c9', '\x1444052492492a92cf',
+    '\x0204000100000001100000070000000101600000000000048080800b']::llbeta[]) AS s;
 
 -- Full sketches
 SELECT p, md5(sketch_of(1, 300000, p)::bytea) FROM unnest('{4, 11, 14, 18}'::int[]) AS p;

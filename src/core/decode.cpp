@@ -35,7 +35,7 @@ void merge_tokens(Sketch &into, const Header &header, const u8 *body) {
 }
 
 void read_sparse(const Header &header, const u8 *body, u8 *registers) {
-  const int value_bits = header.sparse_value_bits();
+  const int value_bits = header.sparse_value_bits;
   BitReader reader(body);
   for (u32 entry = 0; entry < header.entries; ++entry) {
     const u64 field = reader.read(header.shape.precision + value_bits);

@@ -24,12 +24,17 @@ Header choose_encoding(const Shape &shape, const Histogram &histogram) {
       }
     }
   }
-  const Header sparse{shape, Encoding::sparse, size - histogram[0], {}};
+  int largest = kNoCap;
+  while (largest > 1 && histogram[largest] == 0) {
+    --largest;
+  }
+  const Header sparse{
+      shape, Encoding::sparse, size - histogram[0], {}, static_cast<u8>(bit_width(largest))};
   return sparse.body_size() < best_size ? sparse : best;
 }
 
 void write_sparse(const Header &header, const u8 *registers, u8 *body) {
-  const int value_bits = header.sparse_value_bits();
+  const int value_bits = header.sparse_value_bits;
   BitWriter writer(body);
   for (u32 index = 0; index < header.shape.register_count(); ++index) {
     if (registers[index] != 0) {

@@ -53,6 +53,10 @@ void read_encoding(Header &header, int code, u8 parameter) {
     most_entries = shape.token_limit();
   } else if (code == kSparseCode) {
     header.encoding = Encoding::sparse;
+    header.sparse_value_bits = parameter;
+    if (parameter < 1 || parameter > bit_width(kNoCap)) {
+      LLBETA_FAIL_STORED("its sparse values cannot have %d bits", parameter);
+    }
   } else {
     header.encoding = Encoding::packed;
     header.planes = {code, parameter};
@@ -72,7 +76,7 @@ size_t Header::body_size() const {
     case Encoding::tokens:
       return entries * sizeof(u32);
     case Encoding::sparse:
-      return bytes_for_bits(size_t{entries} * (shape.precision + sparse_value_bits()));
+      return bytes_for_bits(size_t{entries} * (shape.precision + sparse_value_bits));
     default:
       return planes_size() + entries * kListedSize;
   }
@@ -97,7 +101,9 @@ void write_header(const Header &header, u8 *to) {
   store<u16>(to + 5, shape.key.fingerprint);
   to[7] = shape.hll.cutoff_change;
   store<u32>(to + 8, header.entries);
-  to[11] = has_tokens ? shape.address_bits : header.planes.base;
+  to[11] = has_tokens            ? shape.address_bits
+           : code == kSparseCode ? header.sparse_value_bits
+                                 : header.planes.base;
 }
 
 Header read_header(Bytes stored) {

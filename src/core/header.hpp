@@ -21,8 +21,8 @@ struct Header {
   Encoding encoding = Encoding::tokens;
   u32 entries = 0;  // tokens, sparse registers or listed registers
   Planes planes{};
+  u8 sparse_value_bits = 0;
 
-  int sparse_value_bits() const { return bit_width(shape.max_value()); }
   size_t planes_size() const { return size_t{shape.register_count()} / 8 * planes.count; }
   size_t body_size() const;
 };

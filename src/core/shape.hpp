@@ -48,7 +48,7 @@ inline Cell fold_cell(Cell cell, Layout layout, int from, int to) {
 struct Shape {
   u8 precision = kDefaultPrecision;
   Scheme scheme = Scheme::hll;
-  u8 cap = kNoCap;  // lower after an import of narrow registers
+  u8 cap = kNoCap;  // lower after an import whose narrow registers have filled
   u8 address_bits = traits(Scheme::hll).address_bits;
   KeyType key;
   HllSettings hll;

@@ -92,8 +92,8 @@ Sketch import(Bytes blob) {
   Shape shape = sketch->shape;
   shape.hll = {static_cast<u8>(width == kDefaultWidth ? 0 : std::min(width, kMaxWidth)),
                static_cast<u8>(cutoff ^ kDefaultCutoffByte)};
-  // Whole hashes have lost nothing to the register width.
-  if (type != kExplicit && sketch->has_registers()) {
+  // Until a register is full, nothing has been lost to its width, and a cap would only hurt unions.
+  if (importer.largest_value() == cap_of_width(width)) {
     shape.cap = cap_of_width(width);
   }
   sketch.coarsen(shape);

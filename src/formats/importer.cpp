@@ -32,6 +32,7 @@ void Importer::set_register(u64 index, u64 value) {
   if (!sketch_->has_registers()) {
     sketch_.use_registers();
   }
+  largest_value_ = std::max(largest_value_, value);
   const Layout layout = sketch_->shape.layout();
   const u64 position = layout == Layout::top ? reverse_bits(index, precision_) : index;
   sketch_->raise(fold_cell({static_cast<u32>(position), static_cast<u8>(value)}, layout, precision_,

@@ -30,6 +30,8 @@ class Importer {
   void add_prefix(u64 prefix, u64 rank);
   void add_word(Word word);
 
+  // Of the origin's registers, before any folding.
+  u64 largest_value() const { return largest_value_; }
   Sketch result() const { return sketch_; }
 
  private:
@@ -37,6 +39,7 @@ class Importer {
   int precision_;
   Sketch sketch_;
   size_t words_added_ = 0;
+  u64 largest_value_ = 0;
 };
 
 }  // namespace llbeta

@@ -5,6 +5,7 @@
 extern "C" {
 #include <libpq/pqformat.h>
 #include <utils/array.h>
+#include <utils/fmgrprotos.h>
 }
 
 namespace llbeta {
@@ -29,7 +30,11 @@ Datum input_result(FunctionCallInfo fcinfo, Bytes blob) {
 }  // namespace
 
 LLBETA_SQL_FUNCTION(llbeta_in) {
-  return input_result(fcinfo, decode_hex(bytes_of_cstring(PG_GETARG_CSTRING(0)), "llbeta"));
+  const Bytes text = bytes_of_cstring(PG_GETARG_CSTRING(0));
+  // postgresql-hll's text follows bytea_output, which may be "escape".
+  return input_result(fcinfo, text.starts_with("\\02")
+                                  ? bytes_of(DirectFunctionCall1(byteain, PG_GETARG_DATUM(0)))
+                                  : decode_hex(text, "llbeta"));
 }
 
 LLBETA_SQL_FUNCTION(llbeta_out) { PG_RETURN_CSTRING(hex_text(bytes_arg(fcinfo, 0))); }

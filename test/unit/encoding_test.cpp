@@ -58,6 +58,9 @@ TEST_F(StoredForm, EachFaultIsNamed) {
       {"b1 24 00 07 04 0000 00 000000 07 0f0f", "holds 8, above the cap of 7"},
       {"b1 24 00 3f 04 0000 00 010000 01 0f0f 0904", "register 16 of 16"},
       {"b1 44 00 3f 04 0000 00 000000 01 0f0f 0000", "one valid encoding"},
+      {"b1 e4 00 3f 04 0000 00 010000 00 10", "cannot have 0 bits"},
+      {"b1 e4 00 3f 04 0000 00 010000 07 1020", "cannot have 7 bits"},
+      {"b1 e4 00 3f 04 0000 00 010000 02 14", "one valid encoding"},
   };
   for (const auto &[hex, words] : faults) {
     EXPECT_TRUE(is_refused(from_hex(hex), words)) << hex;

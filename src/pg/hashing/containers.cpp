@@ -16,10 +16,7 @@ extern "C" {
 namespace llbeta {
 namespace {
 
-// A record's fields are known only from a value, which an empty array or a NULL does not give.
-u64 key_code(KeyType key) {
-  return static_cast<u64>(key.kind) << 16 | (key.kind == KeyKind::record ? 0 : key.fingerprint);
-}
+u64 key_code(KeyType key) { return static_cast<u64>(key.kind) << 16 | key.fingerprint; }
 
 KeyType container_key(KeyKind kind, const Hasher &element) {
   HashChain chain;
@@ -183,6 +180,10 @@ void choose_record_hash(Hasher &hasher) {
       AllocSetContextCreate(hasher.context, "llbeta record fields", ALLOCSET_SMALL_SIZES);
   hasher.function = hash_record;
   hasher.key = {KeyKind::record};
+  // An anonymous row's fields are known only from a value, too late for its container's key type.
+  if (hasher.type != RECORDOID) {
+    adopt_row_type(hasher, hasher.detail_as<RecordDetail>(), hasher.type, -1);
+  }
 }
 
 void add_json_token(HashChain &chain, const JsonbValue &token) {

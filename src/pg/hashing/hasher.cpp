@@ -68,7 +68,8 @@ Hasher *new_value_hasher(Oid type, Oid collation, MemoryContext context) {
     ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
             errmsg("an hll sketch is not a value to count: llbeta_count(sketch) and "
                    "llbeta_union(sketch) merge it once loglog_beta_hll is installed"),
-            errhint("Run CREATE EXTENSION loglog_beta_hll, or pass hll_send(sketch)::llbeta."));
+            errhint("If it is not, run CREATE EXTENSION loglog_beta_hll, or pass "
+                    "hll_send(sketch)::llbeta."));
   }
   if (name == "llbeta") {
     ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH), errmsg("a sketch is not a value to count"),

@@ -4,6 +4,7 @@
 extern "C" {
 #include <catalog/pg_collation.h>
 #include <catalog/pg_type.h>
+#include <mb/pg_wchar.h>
 #include <utils/builtins.h>
 #include <utils/date.h>
 #include <utils/inet.h>
@@ -51,6 +52,15 @@ Word hash_collated_string(Datum value, Hasher &self) {
   return hash_collated(string_bytes(self.type, value), self.collation);
 }
 
+// A collation is known by what it does, since its name and OID are not for ever. The sample has
+// letters that languages order in ways of their own, where the server's encoding holds them.
+u16 fingerprint_of(Oid collation) {
+  constexpr std::string_view kSample =
+      "Aa Zz-09 10_ch,ll.Ii aa|ßäåæçéğıñöøüþąăčłőšž ґёйъ άς あア 中長 가";
+  const size_t size = GetDatabaseEncoding() == PG_UTF8 ? kSample.size() : kSample.find('|');
+  return static_cast<u16>(hash_collated(Bytes::of(kSample.data(), size), collation));
+}
+
 void choose_string_hash(Hasher &hasher) {
   const Oid collation = hasher.collation;
   const bool is_collatable = hasher.type != CSTRINGOID && hasher.type != UNKNOWNOID;
@@ -61,10 +71,8 @@ void choose_string_hash(Hasher &hasher) {
   }
   if (is_collatable && collation != DEFAULT_COLLATION_OID &&
       !get_collation_isdeterministic(collation)) {
-    // A collation is known by what it does, since its name and OID are not for ever.
-    const Word probe = hash_collated(bytes_of_cstring("Aa Zz-09 10_ch,ll.Ii aa"), collation);
     hasher.function = hash_collated_string;
-    hasher.key = {KeyKind::collated_text, static_cast<u16>(probe)};
+    hasher.key = {KeyKind::collated_text, fingerprint_of(collation)};
     return;
   }
   const bool is_plain = hasher.type == TEXTOID || hasher.type == VARCHAROID;

@@ -1,4 +1,4 @@
-"""hll_cardinality beside llbeta_estimate, on the same hll sketches in a running server."""
+"""In a running server: hll_cardinality beside llbeta_estimate, and the size of stored sketches."""
 
 import subprocess
 
@@ -10,7 +10,6 @@ from plots import figure
 RUNS = 300
 COUNTS = range(1000, 120001, 1000)
 QUERY = f"""
-    CREATE EXTENSION loglog_beta_hll CASCADE;
     CREATE TABLE stored AS
         SELECT run, step, hll_union_agg(added) OVER (PARTITION BY run ORDER BY step) AS users
         FROM generate_series(1, {RUNS}) AS run, generate_series(1, {len(COUNTS)}) AS step,
@@ -19,12 +18,26 @@ QUERY = f"""
                       FROM generate_series(1, {COUNTS.step}) AS i) AS chunk;
     SELECT hll_cardinality(users), llbeta_estimate(users) FROM stored ORDER BY run, step
 """
+SIZES = """
+    SELECT p, max(length(s::bytea))
+    FROM generate_series(4, 18) AS p, greatest(1, (1 << p) / 64) AS step,
+        LATERAL (SELECT llbeta_union(llbeta_agg(i, p)) OVER (ORDER BY i / step) AS s
+                 FROM generate_series(0, 24 << p) AS i GROUP BY i / step) AS growing
+    GROUP BY p ORDER BY p
+"""
+
+
+def run(query: str) -> str:
+    setup = """SET client_min_messages = warning;
+               CREATE EXTENSION IF NOT EXISTS loglog_beta_hll CASCADE;"""
+    return subprocess.run(["psql", "-XAtq", "-F", " ", "-v", "ON_ERROR_STOP=1"], text=True,
+                          input=setup + query, check=True, stdout=subprocess.PIPE).stdout
 
 
 def study() -> None:
-    output = subprocess.run(["psql", "-XAtq", "-F", " ", "-v", "ON_ERROR_STOP=1"], input=QUERY,
-                            text=True, check=True, stdout=subprocess.PIPE).stdout
-    table = np.array(output.split(), dtype=float).reshape(RUNS, len(COUNTS), 2)
+    print_table("The largest stored size while a set grows to 24 m values", ["p", "bytes"],
+                (line.split() for line in run(SIZES).splitlines()))
+    table = np.array(run(QUERY).split(), dtype=float).reshape(RUNS, len(COUNTS), 2)
     functions = ("hll_cardinality", "llbeta_estimate")
     data = {"count": np.array(COUNTS, dtype=float),
             **{name: table[:, :, index] for index, name in enumerate(functions)}}

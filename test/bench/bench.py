@@ -75,9 +75,17 @@ class Bench:
         print("\nPrivate memory of a new backend after the query")
         for contender in SUITES["scale"][0].contenders:
             session = Session()
-            session.run(f"{BASE_SETTINGS}; {contender.query}")
+            # Only the larger query would load LLVM.
+            session.run(f"{BASE_SETTINGS}; SET jit = off; {contender.query}")
             status = Path(f"/proc/{session.run('SELECT pg_backend_pid()')}/status").read_text()
             print(f"  {contender.name:32}", *re.findall(r"RssAnon:\s*(.*)", status))
+
+    def report_first_touch(self) -> None:
+        """A new process, as each parallel worker is, must map every page that it reads."""
+        query = f"{BASE_SETTINGS}; SELECT llbeta_count(v) FROM numbers"
+        report("10M bigint, llbeta_count with no workers", interleaved(
+            {"in a used connection": partial(self.session.milliseconds, query),
+             "in a new connection": lambda: Session().milliseconds(query)}, self.rounds))
 
     def report_planning(self) -> None:
         self.make_tables("FROM events")
@@ -102,7 +110,7 @@ def main() -> None:
 
     bench = Bench(arguments.rounds)
     extras = {"sketches": bench.report_sizes, "scale": bench.report_memory,
-              "planning": bench.report_planning}
+              "workers": bench.report_first_touch, "planning": bench.report_planning}
     results = {}
     for suite in arguments.suites or usual:
         results.update({each.title: bench.measure(each) for each in SUITES.get(suite, [])})

@@ -1,5 +1,6 @@
 // Stands in for the extension's calls of palloc, whose pools would hide an overrun from ASan. A
-// request too large for a pool gets a block from malloc, so each is padded, and its padding poisoned.
+// request too large for a pool gets a block from malloc, so each is padded, and its padding
+// poisoned.
 #include <sanitizer/asan_interface.h>
 
 #include "pg/postgres.hpp"

@@ -126,7 +126,13 @@ struct RecordDetail {
   bool *nulls;
 };
 
+// Does nothing if the hasher has that row type already.
 void adopt_row_type(Hasher &self, RecordDetail &detail, Oid type, int32 typmod) {
+  const u64 identifier = assign_record_type_identifier(type, typmod);
+  if (identifier == detail.row_type_identifier) {
+    return;
+  }
+  detail.row_type_identifier = 0;
   MemoryContextReset(detail.fields_context);
   HashChain chain;
   in_context(detail.fields_context, [&] {
@@ -145,6 +151,7 @@ void adopt_row_type(Hasher &self, RecordDetail &detail, Oid type, int32 typmod) 
     }
   });
   self.key.fingerprint = chain.fingerprint();
+  detail.row_type_identifier = identifier;
 }
 
 Word hash_record(Datum value, Hasher &self) {
@@ -158,12 +165,7 @@ Word hash_record(Datum value, Hasher &self) {
   // In a parallel worker, this is what first brings an anonymous row type into the local cache.
   TupleDesc current = lookup_rowtype_tupdesc(type, typmod);
   ReleaseTupleDesc(current);
-  const u64 identifier = assign_record_type_identifier(type, typmod);
-  if (identifier != detail.row_type_identifier) {
-    detail.row_type_identifier = 0;
-    adopt_row_type(self, detail, type, typmod);
-    detail.row_type_identifier = identifier;
-  }
+  adopt_row_type(self, detail, type, typmod);
 
   heap_deform_tuple(&tuple, detail.row_type, detail.values, detail.nulls);
   HashChain chain;

@@ -22,7 +22,7 @@ TEST_LIBS = -I$(GTEST) $(GTEST)/src/gtest-all.cc $(GTEST)/src/gtest_main.cc
 endif
 
 objects = $(patsubst %.cpp,$(OUT)/%.o,$(wildcard $(1)))
-CORE = $(call objects,src/core/*.cpp src/formats/*.cpp test/support/*.cpp)
+CORE = $(call objects,src/core/*/*.cpp src/formats/*.cpp test/support/*.cpp)
 
 .PHONY: tests fuzzer simulate
 tests: $(OUT)/tests

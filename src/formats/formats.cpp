@@ -1,7 +1,7 @@
 #include "formats/formats.hpp"
 
-#include "core/encoding.hpp"
 #include "core/names.hpp"
+#include "core/storage/encoding.hpp"
 
 namespace llbeta {
 namespace {

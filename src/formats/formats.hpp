@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 
 namespace llbeta {
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 
 namespace llbeta {
 

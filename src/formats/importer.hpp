@@ -2,7 +2,7 @@
 // precision above ours never needs its own array.
 #pragma once
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 #include "formats/reader.hpp"
 
 namespace llbeta {

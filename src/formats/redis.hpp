@@ -1,7 +1,7 @@
 // Writing the string that Redis and Valkey keep for a HyperLogLog key.
 #pragma once
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 
 namespace llbeta {
 

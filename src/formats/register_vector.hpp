@@ -1,7 +1,7 @@
 // The paper's vector M: one byte a register, in the order of the scheme's origin.
 #pragma once
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 
 namespace llbeta {
 

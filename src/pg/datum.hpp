@@ -3,7 +3,7 @@
 
 #include <initializer_list>
 
-#include "core/encoding.hpp"
+#include "core/storage/encoding.hpp"
 #include "pg/postgres.hpp"
 
 namespace llbeta {

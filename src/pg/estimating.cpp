@@ -1,7 +1,7 @@
 // The functions that answer questions about sketches.
-#include "core/bounds.hpp"
-#include "core/estimators.hpp"
-#include "core/overlap.hpp"
+#include "core/estimate/bounds.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/estimate/overlap.hpp"
 #include "pg/datum.hpp"
 
 extern "C" {

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/murmur3.hpp"
+#include "core/hash/murmur3.hpp"
 
 namespace llbeta {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "core/scheme.hpp"
+#include "core/hash/scheme.hpp"
 
 namespace llbeta {
 

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "accuracy/keys.hpp"
-#include "core/bounds.hpp"
-#include "core/estimators.hpp"
-#include "core/mmv.hpp"
-#include "core/overlap.hpp"
+#include "core/estimate/bounds.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/estimate/mmv.hpp"
+#include "core/estimate/overlap.hpp"
 #include "support/host.hpp"
 
 namespace llbeta {

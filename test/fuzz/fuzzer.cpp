@@ -4,9 +4,9 @@
 #include <cstdlib>
 #include <functional>
 
-#include "core/bounds.hpp"
-#include "core/encoding.hpp"
-#include "core/mmv.hpp"
+#include "core/estimate/bounds.hpp"
+#include "core/estimate/mmv.hpp"
+#include "core/storage/encoding.hpp"
 #include "formats/pasted_text.hpp"
 #include "formats/register_vector.hpp"
 #include "support/host.hpp"

@@ -1,9 +1,9 @@
 // A sliding structure always equals a sketch built afresh from what is inside it.
 #include <deque>
 
-#include "core/estimators.hpp"
-#include "core/sketch_queue.hpp"
-#include "core/sliding_count.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/window/sketch_queue.hpp"
+#include "core/window/sliding_count.hpp"
 #include "support/fixture.hpp"
 
 namespace llbeta {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/encoding.hpp"
+#include "core/storage/encoding.hpp"
 #include "formats/pasted_text.hpp"
 #include "support/host.hpp"
 

@@ -1,5 +1,5 @@
-#include "core/estimators.hpp"
-#include "core/murmur3.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/hash/murmur3.hpp"
 #include "support/fixture.hpp"
 
 namespace llbeta {

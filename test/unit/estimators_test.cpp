@@ -1,10 +1,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/bounds.hpp"
-#include "core/estimators.hpp"
-#include "core/mmv.hpp"
-#include "core/overlap.hpp"
+#include "core/estimate/bounds.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/estimate/mmv.hpp"
+#include "core/estimate/overlap.hpp"
 #include "support/fixture.hpp"
 
 namespace llbeta {

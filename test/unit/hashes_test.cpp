@@ -4,8 +4,8 @@
 
 #include <numeric>
 
-#include "core/foreign_hashes.hpp"
-#include "core/murmur3.hpp"
+#include "core/hash/foreign_hashes.hpp"
+#include "core/hash/murmur3.hpp"
 #include "support/fixture.hpp"
 
 namespace llbeta {

@@ -1,5 +1,5 @@
 // llbeta_mmv_count.
-#include "core/estimators.hpp"
+#include "core/estimate/estimators.hpp"
 #include "formats/pasted_text.hpp"
 #include "pg/aggregates/key_types.hpp"
 #include "pg/aggregates/state.hpp"

@@ -1,5 +1,5 @@
 // The aggregates over sketches, and what every aggregate with a sketch for its state ends with.
-#include "core/estimators.hpp"
+#include "core/estimate/estimators.hpp"
 #include "formats/pasted_text.hpp"
 #include "pg/aggregates/state.hpp"
 

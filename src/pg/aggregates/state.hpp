@@ -5,7 +5,7 @@
 // and the polymorphic forms keep the same block behind `internal`.
 #pragma once
 
-#include "core/mmv.hpp"
+#include "core/estimate/mmv.hpp"
 #include "pg/datum.hpp"
 
 extern "C" {

@@ -1,8 +1,8 @@
 // The moving-aggregate functions, which PostgreSQL uses when the start of a frame moves. It removes
 // rows in the order in which they entered.
-#include "core/estimators.hpp"
-#include "core/sketch_queue.hpp"
-#include "core/sliding_count.hpp"
+#include "core/estimate/estimators.hpp"
+#include "core/window/sketch_queue.hpp"
+#include "core/window/sliding_count.hpp"
 #include "pg/aggregates/state.hpp"
 #include "pg/hashing/keys.hpp"
 

@@ -1,6 +1,6 @@
 #include "pg/batch/group_table.hpp"
 
-#include "core/murmur3.hpp"
+#include "core/hash/murmur3.hpp"
 #include "pg/datum.hpp"
 
 extern "C" {

@@ -2,7 +2,7 @@
 // merges any that differ there and are equal in SQL, such as 1.0 and 1.00.
 #pragma once
 
-#include "core/sketch.hpp"
+#include "core/sketch/sketch.hpp"
 #include "pg/batch/batch.hpp"
 
 namespace llbeta {

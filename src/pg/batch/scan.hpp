@@ -4,7 +4,7 @@
 // scans a page at a time, and takes rows one by one from any other kind of scan.
 #pragma once
 
-#include "core/shape.hpp"
+#include "core/sketch/shape.hpp"
 #include "pg/postgres.hpp"
 
 extern "C" {

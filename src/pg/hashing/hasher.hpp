@@ -2,7 +2,7 @@
 // for each type are part of the stored format: docs/storage-format.md lists them.
 #pragma once
 
-#include "core/murmur3.hpp"
+#include "core/hash/murmur3.hpp"
 #include "pg/datum.hpp"
 
 namespace llbeta {

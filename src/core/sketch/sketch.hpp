@@ -1,0 +1,148 @@
+// The working form of a sketch: a set of tokens while it is small, then one byte a register.
+#pragma once
+
+#include "core/sketch/kernels.hpp"
+#include "core/sketch/token.hpp"
+
+namespace llbeta {
+
+// One flat block with no pointers, so that a host can copy it as it would any value.
+struct SketchData {
+  u32 host_header;  // the host's to use; the core ignores it
+  u32 slot_count;   // 0 once registers are in use
+  u32 token_count;
+  u16 unused;
+  Shape shape;
+
+  bool has_registers() const { return slot_count == 0; }
+  bool is_empty() const { return !has_registers() && token_count == 0; }
+  size_t byte_size() const {
+    return sizeof *this + (has_registers() ? shape.register_count() : slot_count * sizeof(Token));
+  }
+
+  u8 *registers() { return reinterpret_cast<u8 *>(this + 1); }
+  const u8 *registers() const { return reinterpret_cast<const u8 *>(this + 1); }
+  Token *slots() { return reinterpret_cast<Token *>(this + 1); }
+  const Token *slots() const { return reinterpret_cast<const Token *>(this + 1); }
+
+  // A store that is seldom made beats a maximum: later loads may have to wait for its address.
+  void raise(Cell cell) {
+    if (__builtin_expect(cell.value > registers()[cell.index], 0)) {
+      registers()[cell.index] = cell.value;
+    }
+  }
+
+  // With many groups the block is cold. This fetches a list's cache lines together, not in turn.
+  [[gnu::always_inline]] void prefetch() const {
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 64);
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 128);
+    __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 192);
+  }
+
+  // These two return false, having changed nothing, when the block must grow first.
+  bool try_add(Word word) {
+    if (has_registers()) {
+      raise(shape.cell(word));
+      return true;
+    }
+    return try_insert(token_of(word, shape), token_identity_shift(shape));
+  }
+  // The short cut for scheme hll with no cap.
+  [[gnu::always_inline]] bool try_add_native(Word word) {
+    if (has_registers()) {
+      raise(cell_of(word, shape.precision));
+      return true;
+    }
+    return try_insert(low_token(word), 0);
+  }
+
+  template <typename Visit>
+  void for_each_token(Visit visit) const {
+    for (u32 slot = 0; slot < slot_count; ++slot) {
+      check_interrupts_at(slot);
+      if (slots()[slot] != 0) {
+        visit(slots()[slot]);
+      }
+    }
+  }
+
+  // A few tokens are a plain list, which fills up and touches the fewest cache lines. More are a
+  // hash table, which stays half empty.
+  static constexpr u32 kLongestList = 64;
+  static u32 tokens_that_fit(u32 slots) { return slots <= kLongestList ? slots : slots / 2; }
+
+ private:
+  bool try_insert(Token token, int identity_shift) {
+    const Token identity = token >> identity_shift;
+    const bool is_list = slot_count <= kLongestList;
+    u32 slot = is_list ? 0 : home_slot(identity, slot_count);
+    while (is_list ? slot < token_count : slots()[slot] != 0) {
+      if (slots()[slot] >> identity_shift == identity) {
+        slots()[slot] = std::max(slots()[slot], token);
+        return true;
+      }
+      slot = !is_list && slot + 1 == slot_count ? 0 : slot + 1;
+    }
+    if (token_count >= tokens_that_fit(slot_count) || token_count >= shape.token_limit()) {
+      return false;
+    }
+    slots()[slot] = token;
+    ++token_count;
+    return true;
+  }
+};
+static_assert(sizeof(SketchData) == 24);
+
+// A handle that swaps the block for another when it must grow or fold.
+class Sketch {
+ public:
+  Sketch() = default;
+  static Sketch empty(const Shape &shape, u32 expected_tokens = 0);
+  static Sketch with_zero_registers(const Shape &shape);
+  static Sketch copy_of(const SketchData &data);
+  // Frees the block when it is replaced.
+  static Sketch adopt(SketchData *data) { return {data, true}; }
+  // Changes the block in place, but leaves the freeing to its owner.
+  static Sketch borrow(SketchData *data) { return {data, false}; }
+
+  explicit operator bool() const { return data_ != nullptr; }
+  SketchData *get() const { return data_; }
+  SketchData *operator->() const { return data_; }
+  SketchData &operator*() const { return *data_; }
+
+  void add(Word word) {
+    if (!data_->try_add(word)) {
+      grow_and_add(word);
+    }
+  }
+
+  // A null handle counts as empty, and takes the other's shape.
+  void merge(const SketchData &other);
+  // Readies the sketch to `add` the words of that many tokens from a sketch of another shape.
+  void prepare_for_tokens(const Shape &other, u32 count);
+
+  // `shape` is no finer than the present one in any respect.
+  void coarsen(const Shape &shape);
+  // Fails if the sketch is coarser already.
+  void reduce(int precision);
+  void use_registers();
+  void release();
+
+ private:
+  Sketch(SketchData *data, bool owned) : data_(data), owned_(owned) {}
+
+  void grow_and_add(Word word);
+  void move_into(Sketch fresh);
+  void absorb(const SketchData &other);
+
+  SketchData *data_ = nullptr;
+  bool owned_ = false;
+};
+
+// The registers' histogram, which a small sketch works out from its tokens.
+Histogram histogram_of(const SketchData &sketch);
+
+// Allocates token_count tokens in ascending order.
+Token *sorted_tokens(const SketchData &sketch);
+
+}  // namespace llbeta

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "core/estimate/beta_coefficients.hpp"
+#include "core/estimate/loglog_beta.hpp"
 #include "core/sketch/sketch.hpp"
 
 namespace llbeta {
@@ -12,12 +12,6 @@ enum class Method : u8 { automatic, beta, classic };
 
 Method method_named(std::string_view name);
 
-double alpha(int precision);
-// The sum of 2^-M[i].
-double harmonic_sum(const Histogram &histogram);
-
-// The paper's formula (2).
-double beta_estimate(const Histogram &histogram, int precision, const BetaCoefficients &beta);
 // Formula (1) alone, and with linear counting up to 2.5 m.
 double raw_estimate(const Histogram &histogram, int precision);
 double classic_estimate(const Histogram &histogram, int precision);

@@ -1,7 +1,7 @@
 MODULE_big = loglog_beta
 EXTENSION = loglog_beta loglog_beta_hll
 DATA = $(wildcard sql/*--*.sql)
-OBJS = $(patsubst %.cpp,%.o,$(sort $(wildcard src/*/*.cpp src/*/*/*.cpp)))
+OBJS = $(patsubst %.cpp,%.o,$(sort $(wildcard src/*/*.cpp src/*/*/*.cpp src/*/*/*/*.cpp)))
 
 PG_CONFIG ?= pg_config
 
@@ -41,7 +41,7 @@ AVAILABLE = $(wildcard $(shell $(PG_CONFIG) --sharedir)/extension/$(1).control)
 REGRESS = $(filter-out $(if $(call AVAILABLE,hll),,hll_%) $(if $(call AVAILABLE,citext),,contrib_%), \
 	$(sort $(basename $(notdir $(wildcard expected/*.out)))))
 REGRESS_OPTS = --load-extension=loglog_beta --encoding=UTF8 --no-locale
-EXTRA_CLEAN = build
+EXTRA_CLEAN = build $(OBJS:.o=.d)
 
 # Fused multiply-add would make estimates differ between processors.
 LANGUAGE_FLAGS = -std=c++17 -fno-exceptions -fno-rtti -ffp-contract=off
@@ -56,6 +56,9 @@ override BITCODE_CXXFLAGS += $(LANGUAGE_FLAGS)
 # Code that the JIT inlines must find the functions that it calls, so none may be hidden.
 CXXFLAGS_SL_MODULE =
 
-$(OBJS) $(OBJS:.o=.bc): $(wildcard src/*/*.hpp src/*/*/*.hpp)
+# Each object is rebuilt when a header that it includes changes.
+$(OBJS): override CPPFLAGS += -MMD -MP
+$(OBJS:.o=.bc): %.bc: %.o
+-include $(OBJS:.o=.d)
 
 endif

@@ -18,8 +18,13 @@ TEST_F(Sliding, QueueEqualsThePlainUnion) {
     const bool growing = step / 200 % 2 == 0;
     if (below(10) < (growing ? 6U : 3U)) {
       const int precision = below(30) == 0 ? 6 : 10;
-      inside.push_back(
-          stored(sketch_of(Shape::of(precision), random_words(below(8) == 0 ? 500 : below(4)))));
+      // Runs of mostly small sets and of mostly large ones, and a few with almost no register set.
+      const bool is_large = below(8) < (step / 500 % 2 == 0 ? 1U : 7U);
+      Sketch sketch = sketch_of(Shape::of(precision), random_words(is_large ? 500 : below(4)));
+      if (below(20) == 0) {
+        sketch.use_registers();
+      }
+      inside.push_back(stored(sketch));
       queue.push(view(inside.back()));
     } else if (!inside.empty()) {
       inside.pop_front();
@@ -35,7 +40,8 @@ TEST_F(Sliding, QueueEqualsThePlainUnion) {
 }
 
 TEST_F(Sliding, QueueMemoryIsBoundedByWhatItHolds) {
-  for (const size_t count : {1, 50000}) {
+  // Tokens stay as they are stored, and registers are unpacked.
+  for (const auto &[count, times] : {std::pair{1, 3}, {1792, 3}, {1793, 5}, {50000, 3}}) {
     const std::string each = stored(sketch_of(Shape::of(14), random_words(count)));
     free_everything();
     SketchQueue queue;
@@ -44,7 +50,7 @@ TEST_F(Sliding, QueueMemoryIsBoundedByWhatItHolds) {
       if (step >= 100) {
         queue.pop();
       }
-      ASSERT_LE(bytes_in_use(), 3 * 100 * (each.size() + 40) + 20000);
+      ASSERT_LE(bytes_in_use(), times * 100 * (each.size() + 40) + 20000);
     }
   }
 }

@@ -2,8 +2,12 @@
 //
 // A maximum cannot be undone, so this is a queue of two stacks. The newer sketches share one
 // running union. The older ones carry checkpoints: the union from that sketch to the end of the
-// older stack. A checkpoint is made only after half its size in sketches, so together they take at
-// most twice what the queue holds.
+// older stack.
+//
+// A sketch whose registers take at most five times its stored size is unpacked once, as it enters,
+// and later becomes its own checkpoint in place. So a run of them allocates one block and frees one
+// at each step, and touches no new memory. Any other stays as it is stored, and a checkpoint is
+// made only after half its size in those.
 #pragma once
 
 #include "core/sketch/sketch.hpp"
@@ -24,8 +28,9 @@ class SketchQueue {
   struct Node {
     Node *older;
     Node *newer;
-    Sketch checkpoint;
-    size_t size;
+    // Of an older node, its checkpoint, if any. Of a newer one, its own registers, if unpacked.
+    Sketch sketch;
+    size_t size;  // of the stored bytes that follow; 0 if they were unpacked
 
     Bytes stored() const { return Bytes::of(this + 1, size); }
   };

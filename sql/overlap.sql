@@ -25,3 +25,11 @@ SELECT n, round(lower) AS lower, round(estimate) AS estimate, round(upper) AS up
 FROM unnest('{0, 1, 1000, 3000, 30000, 500000}'::int[]) AS n, llbeta_bounds(sketch_of(1, n));
 SELECT confidence, outcome(format('SELECT round(upper - lower) FROM llbeta_bounds(sketch_of(1, 30000), %L)', confidence))
 FROM unnest(ARRAY['0.5', '0.99', '0', '1', '-0.1', '95', 'NaN', NULL]) AS confidence;
+
+-- Sums of what version 1.0.0 gives for pairs of many sizes and precisions
+SELECT p, count(*) AS pairs, sum(llbeta_intersection_count(a, b)) AS both, sum(llbeta_difference_count(a, b)) AS a_not_b,
+       round(sum(only_a_error + only_b_error + shared_error)::numeric, 1) AS errors
+FROM (SELECT sketch_of(low, low + n) AS a FROM unnest('{1, 900, 20000}'::int[]) AS low, unnest('{5, 1500, 4000, 40000}'::int[]) AS n OFFSET 0) AS lefts,
+     (SELECT p, sketch_of(1, n, p) AS b FROM unnest('{5, 10, 14}'::int[]) AS p, unnest('{9, 1000, 30000}'::int[]) AS n OFFSET 0) AS rights,
+     llbeta_overlap(a, b)
+GROUP BY p ORDER BY p;

@@ -37,9 +37,6 @@ double log_deviation(double count, const Shape &shape) {
   return std::min(kAboveBound * std::sqrt(std::max(variance, 0.0)), 2.0);
 }
 
-// A count is whole, so a deviation of a few values needs half a value more to reach its neighbour.
-double continuity_margin(double deviation) { return 0.5 / (1 + std::pow(deviation / 2, 2)); }
-
 Bounds token_bounds(const SketchData &sketch, double z) {
   const double count = estimate(sketch);
   const double deviation = std::sqrt(token_count_variance(count, sketch.shape));
@@ -54,10 +51,16 @@ Bounds token_bounds(const SketchData &sketch, double z) {
 
 }  // namespace
 
+double continuity_margin(double deviation) { return 0.5 / (1 + std::pow(deviation / 2, 2)); }
+
+double collision_variance(double count, const Shape &shape) {
+  const double load = count / token_space(shape);
+  return token_space(shape) * (std::expm1(load) - load);
+}
+
 double token_count_variance(double count, const Shape &shape) {
   constexpr double kRareCollision = 0.005;
-  const double load = count / token_space(shape);
-  const double variance = token_space(shape) * (std::expm1(load) - load);
+  const double variance = collision_variance(count, shape);
   return variance < kRareCollision || count < 2 ? 0 : variance;
 }
 
@@ -80,6 +83,12 @@ Bounds register_bounds(const Histogram &histogram, const Shape &shape, double co
 Bounds bounds(const SketchData &sketch, double confidence) {
   return sketch.has_registers() ? register_bounds(histogram_of(sketch), sketch.shape, confidence)
                                 : token_bounds(sketch, normal_half_width(confidence));
+}
+
+Measurement measure(const SketchData &sketch) {
+  constexpr double kOneDeviation = 0.6826894921;
+  const Bounds range = bounds(sketch, kOneDeviation);
+  return {range.estimate, (range.upper - range.lower) / 2};
 }
 
 }  // namespace llbeta

@@ -1,107 +1,37 @@
 #include "core/estimate/joint_likelihood.hpp"
 
+#include "core/estimate/newton_step.hpp"
+#include "core/estimate/poisson.hpp"
 #include "core/estimate/register_law.hpp"
 
 namespace llbeta {
 namespace {
 
-// Stands for an empty part, whose own logarithm and information are infinite.
-constexpr double kNothing = 1e-4;
-
-struct PairChance {
-  double probability;
-  double log_probability;
-  Parts score;
-};
-
-// The lower register is the larger of the shared part's value and its own part's. The higher one
-// can only have come from its own part.
-PairChance unequal_chance(const ValueChance &lower, const ValueChance &higher, bool a_is_lower) {
-  return {lower.probability * higher.probability,
-          lower.log_probability + higher.log_probability,
-          {a_is_lower ? lower.score : higher.score, a_is_lower ? higher.score : lower.score,
-           lower.score}};
+// The chance that each subset of `sets` is exactly those that get an offer, when offers go to the
+// sets of each subset together at `chance` times its rate.
+void spread_offers(PerRegion &reached, SetMask sets, const PerRegion &rates, double chance) {
+  reached[0] = 1;
+  for_each_subset(sets, [&](SetMask some) { reached[some] = 0; });
+  for_each_subset(sets, [&](SetMask offered) {
+    const Occurrence offer = occurrence(rates[offered] * chance);
+    const auto spread = [&](SetMask before) {
+      const double so_far = reached[before];
+      reached[before] = so_far * offer.none;
+      reached[before | offered] += so_far * offer.some;
+    };
+    for_each_subset(sets, spread);
+    spread(0);
+  });
 }
 
-// No part offers more, and either the shared part or both of the others offer the value.
-PairChance equal_chance(const Parts &rates, int value, int max_value) {
-  const double excess = excess_chance(value, max_value);
-  double log_probability = -(rates[kOnlyA] + rates[kOnlyB] + rates[kShared]) * excess;
-  Parts score{-excess, -excess, -excess};
-  if (value > 0) {
-    const double offer = offer_chance(value, max_value);
-    const double a = -std::expm1(-rates[kOnlyA] * offer);
-    const double b = -std::expm1(-rates[kOnlyB] * offer);
-    const double shared = -std::expm1(-rates[kShared] * offer);
-    const double offered = shared + (1 - shared) * a * b;
-    const double slope = offer * (1 - shared) / offered;
-    log_probability += std::log(offered);
-    score[kOnlyA] += slope * (1 - a) * b;
-    score[kOnlyB] += slope * (1 - b) * a;
-    score[kShared] += slope * (1 - a * b);
-  }
-  return {std::exp(log_probability), log_probability, score};
+// The chance that not all of `sets` have an offer, but that one more to `offered` would see to it.
+double chance_of_completing(const PerRegion &reached, SetMask sets, SetMask offered) {
+  double chance = 0;
+  for_each_subset(offered, [&](SetMask missed) { chance += reached[sets & ~missed]; });
+  return chance;
 }
 
-// Gauss-Jordan; a positive definite matrix needs no pivoting. The ridge keeps it definite where the
-// registers cannot tell two parts apart.
-Parts solve(PartMatrix matrix, Parts right) {
-  for (int i = 0; i < 3; ++i) {
-    matrix[i][i] = matrix[i][i] * (1 + 1e-10) + 1e-200;
-  }
-  for (int pivot = 0; pivot < 3; ++pivot) {
-    for (int row = 0; row < 3; ++row) {
-      const double factor = row == pivot ? 0 : matrix[row][pivot] / matrix[pivot][pivot];
-      for (int column = 0; column < 3; ++column) {
-        matrix[row][column] -= factor * matrix[pivot][column];
-      }
-      right[row] -= factor * right[pivot];
-    }
-  }
-  return {right[0] / matrix[0][0], right[1] / matrix[1][1], right[2] / matrix[2][2]};
-}
-
-struct Step {
-  Parts change{};
-  double gain = 0;
-};
-
-// The Newton step when the parts whose bits are set in `emptied` are sent to nothing.
-Parts step_emptying(int emptied, const Parts &sizes, Parts score, PartMatrix information) {
-  for (int part = 0; part < 3; ++part) {
-    if ((emptied >> part & 1) != 0) {
-      information[part] = {};
-      information[part][part] = 1;
-      score[part] = kNothing - sizes[part];
-    }
-  }
-  return solve(information, score);
-}
-
-// The best step that leaves no part negative: three parts have only eight ways to touch zero.
-Step best_step(const Parts &sizes, const Parts &score, const PartMatrix &information) {
-  Step best;
-  for (int emptied = 0; emptied < 8; ++emptied) {
-    Step step{step_emptying(emptied, sizes, score, information), 0};
-    for (int part = 0; part < 3; ++part) {
-      if ((emptied >> part & 1) != 0 || step.change[part] < kNothing - sizes[part]) {
-        step.change[part] = kNothing - sizes[part];
-      }
-    }
-    for (int row = 0; row < 3; ++row) {
-      step.gain += score[row] * step.change[row];
-      for (int column = 0; column < 3; ++column) {
-        step.gain -= step.change[row] * information[row][column] * step.change[column] / 2;
-      }
-    }
-    if (step.gain > best.gain) {
-      best = step;
-    }
-  }
-  return best;
-}
-
-Parts at_least_nothing(Parts sizes) {
+PerRegion at_least_nothing(PerRegion sizes) {
   for (double &size : sizes) {
     size = std::max(size, kNothing);
   }
@@ -110,74 +40,140 @@ Parts at_least_nothing(Parts sizes) {
 
 }  // namespace
 
-JointLikelihood::JointLikelihood(const u8 *a, const u8 *b, u32 size, int max_value) : size_(size) {
-  int highest = 0;
-  for (u32 index = 0; index < size; ++index) {
-    ++pairs_[a[index]][b[index]];
-    highest = std::max<int>({highest, a[index], b[index]});
+JointLikelihood::JointLikelihood(const RegisterPatterns &patterns, int max_value)
+    // Lumping together values that no register holds leaves the likelihood as it is.
+    : patterns_(patterns), max_value_(std::min(max_value, patterns.highest_value() + 3)) {
+  for (int value = 0; value <= max_value_; ++value) {
+    offer_chances_[value] = offer_chance(value, max_value_);
+    excess_chances_[value] = excess_chance(value, max_value_);
   }
-  // Lumping together values that no register holds leaves the likelihood as it is.
-  max_value_ = std::min(max_value, highest + 3);
+  for_each_subset(patterns.all(), [&](SetMask region) {
+    const Histogram least = patterns.histogram_of_least(region);
+    for (int value = max_value_; value >= 0; --value) {
+      exposure_[region] += least[value] * excess_chances_[value];
+    }
+  });
 }
 
-JointLikelihood::Evaluation JointLikelihood::evaluate(const Parts &sizes) const {
-  const Parts rates{sizes[kOnlyA] / size_, sizes[kOnlyB] / size_, sizes[kShared] / size_};
-  struct Laws {
-    ValueChance only_a, only_b, all_a, all_b;
-  };
-  std::array<Laws, 64> laws;
-  for (int value = 0; value <= max_value_; ++value) {
-    laws[value] = {value_chance(rates[kOnlyA], value, max_value_),
-                   value_chance(rates[kOnlyB], value, max_value_),
-                   value_chance(rates[kOnlyA] + rates[kShared], value, max_value_),
-                   value_chance(rates[kOnlyB] + rates[kShared], value, max_value_)};
+// That each of the sets is offered more than the value, by regions that lie in no other set.
+JointLikelihood::PerValue JointLikelihood::chances_of_exceeding(SetMask sets,
+                                                                const PerRegion &rates) const {
+  PerValue chances{};
+  PerRegion reached;
+  for (int value = 1; value <= max_value_; ++value) {
+    spread_offers(reached, sets, rates, excess_chances_[value]);
+    chances[value] = reached[sets];
+  }
+  return chances;
+}
+
+// Adds the factors of one group at every value: as often as they were seen to the likelihood, and
+// as often as they are expected to the information.
+void JointLikelihood::add_group(Evaluation &sum, SetMask equal, SetMask higher,
+                                const PerRegion &rates, const PerValue &higher_exceed) const {
+  // The factor sees a region only by its part within the group.
+  const SetMask not_lower = equal | higher;
+  PerRegion part_rates{};
+  double rate_into_group = 0;
+  double rate_into_lower = 0;
+  for_each_subset(patterns_.all(), [&](SetMask region) {
+    if (!is_within(region, not_lower)) {
+      rate_into_lower += rates[region];
+    } else if ((region & equal) != 0) {
+      part_rates[region & equal] += rates[region];
+      rate_into_group += rates[region];
+    }
+  });
+
+  PerRegion score{};
+  RegionMatrix information;
+  for_each_subset(equal, [&](SetMask part) { information[part] = {}; });
+  PerRegion reached;
+  PerRegion slopes;
+  for (int value = 1; value <= max_value_; ++value) {
+    const double seen = patterns_.count(value, equal, higher);
+    const double too_high =
+        rate_into_lower * excess_chances_[value - 1] + rate_into_group * excess_chances_[value];
+    const double others_fit = occurrence(too_high).none * higher_exceed[value];
+    if (seen == 0 && others_fit == 0) {
+      continue;
+    }
+    const double offer = offer_chances_[value];
+    spread_offers(reached, equal, part_rates, offer);
+    const double factor = reached[equal];
+    sum.log_likelihood += seen == 0 ? 0 : seen * std::log(factor);
+    for_each_subset(equal, [&](SetMask part) {
+      slopes[part] = offer * chance_of_completing(reached, equal, part) / factor;
+      score[part] += seen * slopes[part];
+    });
+    // Minus the second derivative of the factor's logarithm.
+    const double expected = others_fit * factor;
+    for_each_subset(equal, [&](SetMask row) {
+      for_each_subset(equal, [&](SetMask column) {
+        const double bend = slopes[row] + slopes[column] - slopes[row | column];
+        information[row][column] += expected * (slopes[row] * slopes[column] + offer * bend);
+      });
+    });
   }
 
-  Evaluation result;
-  for (int a = 0; a <= max_value_; ++a) {
-    for (int b = 0; b <= max_value_; ++b) {
-      const PairChance chance = a < b   ? unequal_chance(laws[a].all_a, laws[b].only_b, true)
-                                : b < a ? unequal_chance(laws[b].all_b, laws[a].only_a, false)
-                                        : equal_chance(rates, a, max_value_);
-      const double seen = pairs_[a][b];
-      result.log_likelihood += seen * chance.log_probability;
-      for (int row = 0; row < 3; ++row) {
-        result.score[row] += seen * chance.score[row];
-        const double weight = chance.probability * chance.score[row];
-        for (int column = 0; column < 3; ++column) {
-          result.information[row][column] += weight * chance.score[column];
-        }
-      }
+  for_each_subset(not_lower, [&](SetMask row) {
+    if ((row & equal) != 0) {
+      sum.score[row] += score[row & equal];
+      for_each_subset(not_lower, [&](SetMask column) {
+        sum.information[row][column] += information[row & equal][column & equal];
+      });
     }
+  });
+}
+
+JointLikelihood::Evaluation JointLikelihood::evaluate(const PerRegion &sizes) const {
+  check_interrupts();
+  const SetMask all = patterns_.all();
+  const double m = patterns_.register_count();
+  Evaluation result;
+  PerRegion rates{};
+  for_each_subset(all, [&](SetMask region) {
+    rates[region] = sizes[region] / m;
+    result.log_likelihood -= rates[region] * exposure_[region];
+    result.score[region] = -exposure_[region];
+  });
+  for (SetMask higher = 0; higher < all; ++higher) {
+    const PerValue exceed = chances_of_exceeding(higher, rates);
+    for_each_subset(all & ~higher,
+                    [&](SetMask equal) { add_group(result, equal, higher, rates, exceed); });
   }
   // From rates in one register to sizes over all of them.
-  for (int row = 0; row < 3; ++row) {
-    result.score[row] /= size_;
-    for (double &entry : result.information[row]) {
-      entry /= size_;
-    }
-  }
+  for_each_subset(all, [&](SetMask row) {
+    result.score[row] /= m;
+    for_each_subset(all, [&](SetMask column) { result.information[row][column] /= m; });
+  });
   return result;
 }
 
 // Fisher scoring, halving a step until it gains.
-Parts JointLikelihood::maximise(const Parts &start) const {
+PerRegion JointLikelihood::maximise(const PerRegion &start) const {
   constexpr int kMostEvaluations = 60;
   constexpr double kNegligibleGain = 1e-5;  // under a hundredth of a standard error
-  Parts sizes = at_least_nothing(start);
+  const SetMask all = patterns_.all();
+  PerRegion sizes = at_least_nothing(start);
+  const auto step_from = [&](const Evaluation &at) {
+    PerRegion lowest{};
+    for_each_subset(all, [&](SetMask region) { lowest[region] = kNothing - sizes[region]; });
+    return best_step(at.score, at.information, lowest, all);
+  };
   Evaluation here = evaluate(sizes);
-  Step step = best_step(sizes, here.score, here.information);
+  Step step = step_from(here);
   double length = 1;
   for (int round = 0; round < kMostEvaluations && step.gain * length > kNegligibleGain; ++round) {
-    Parts trial = sizes;
-    for (int part = 0; part < 3; ++part) {
-      trial[part] = std::max(sizes[part] + length * step.change[part], kNothing);
-    }
+    PerRegion trial = sizes;
+    for_each_subset(all, [&](SetMask region) {
+      trial[region] = std::max(sizes[region] + length * step.change[region], kNothing);
+    });
     const Evaluation there = evaluate(trial);
     if (there.log_likelihood > here.log_likelihood) {
       sizes = trial;
       here = there;
-      step = best_step(sizes, here.score, here.information);
+      step = step_from(here);
       length = 1;
     } else {
       length /= 2;
@@ -189,17 +185,12 @@ Parts JointLikelihood::maximise(const Parts &start) const {
   return sizes;
 }
 
-PartMatrix JointLikelihood::covariance(const Parts &sizes) const {
-  const PartMatrix information = evaluate(at_least_nothing(sizes)).information;
-  PartMatrix inverse;
-  for (int part = 0; part < 3; ++part) {
-    Parts unit{};
-    unit[part] = 1;
-    inverse[part] = solve(information, unit);
-    // The Poisson model makes each size random, with that variance; ours are fixed.
-    inverse[part][part] -= sizes[part];
-  }
-  return inverse;
+RegionMatrix JointLikelihood::covariance(const PerRegion &sizes) const {
+  RegionMatrix result = inverse(evaluate(at_least_nothing(sizes)).information, patterns_.all());
+  // The Poisson model makes each size random, with that variance; ours are fixed.
+  for_each_subset(patterns_.all(),
+                  [&](SetMask region) { result[region][region] -= sizes[region]; });
+  return result;
 }
 
 }  // namespace llbeta

@@ -1,10 +1,13 @@
 // How two sets overlap, from their sketches.
 #pragma once
 
-#include "core/estimate/joint_likelihood.hpp"
 #include "core/sketch/sketch.hpp"
 
 namespace llbeta {
+
+// One figure for each of three disjoint sets.
+enum Part : u8 { kOnlyA, kOnlyB, kShared };
+using Parts = std::array<double, 3>;
 
 struct Overlap {
   Parts sizes{};

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import overlaps
 import simulator
+import venns
 from fit import fit
 from measures import bias, coverage, relative_errors, rmse, worst
 from simulator import geometric, standard_error
@@ -33,6 +34,14 @@ def check_precision(precision: int) -> Iterator[Check]:
            0.06 + 4 * math.sqrt(0.05 / runs))
 
 
+def check_venn(case: venns.Case, runs: int) -> Iterator[Check]:
+    data = case.simulate(runs)
+    if case.reach:
+        yield ("RMSE", venns.error_in_all(data, data["count"][:, -1]),
+               case.reach * (1 + 4 / math.sqrt(2 * runs)))
+    yield "missed", 1 - float(venns.coverages(data).min()), 0.05 + 4 * math.sqrt(0.05 / runs)
+
+
 def check_all() -> Iterator[Check]:
     for precision in simulator.PRECISIONS:
         for what, value, limit in check_precision(precision):
@@ -41,6 +50,9 @@ def check_all() -> Iterator[Check]:
         data = simulator.overlaps(sizes, precisions, 400)
         yield f"overlap {sizes}", overlaps.shared_error(data, "shared", sizes), 1.2 * expected
         yield f"overlap {sizes}: missed", 1 - min(overlaps.coverages(data, sizes)), 0.06 + 0.044
+    for case in venns.CASES:
+        for what, value, limit in check_venn(case, case.quick_runs) if case.quick_runs else ():
+            yield f"{case.title}: {what}", value, limit
     yield "a fit for p = 12", fit(12, 7, 1000).bias, 0.2
 
 

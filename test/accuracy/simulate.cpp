@@ -7,10 +7,13 @@
 #include <vector>
 
 #include "accuracy/keys.hpp"
+#include "accuracy/regions.hpp"
 #include "core/estimate/bounds.hpp"
 #include "core/estimate/estimators.hpp"
 #include "core/estimate/mmv.hpp"
 #include "core/estimate/overlap.hpp"
+#include "core/estimate/venn.hpp"
+#include "core/storage/encoding.hpp"
 #include "support/host.hpp"
 
 namespace llbeta {
@@ -122,6 +125,39 @@ void intersect(Experiment &experiment) {
          sum - estimate(*a)});
 }
 
+// The numbers are how many sets there are, whether they are imported as registers, the precision of
+// each set, and the size of each region. Writes each region's count, then each one's error, then
+// the intersection of all the sets by inclusion and exclusion.
+void draw_venn(Experiment &experiment) {
+  const auto count = static_cast<int>(experiment.numbers.at(0));
+  const SetMask all = all_of(count);
+  const auto first_size = experiment.numbers.end() - all;
+  std::vector<Sketch> sets = draw_sets({first_size, experiment.numbers.end()},
+                                       {first_size - count, first_size}, experiment.random);
+  std::vector<Bytes> stored(count);
+  for (int set = 0; set < count; ++set) {
+    if (experiment.numbers.at(1) != 0) {
+      sets[set].use_registers();
+    }
+    stored[set] = encode(*sets[set]);
+  }
+  Venn result = venn(stored.data(), count);
+
+  double by_hand = 0;
+  std::vector<Sketch> unions(all + 1);
+  for (SetMask some = 1; some <= all; ++some) {
+    result.sizes[some] = std::rint(result.sizes[some]);
+    unions[some].merge(*sets[__builtin_ctz(some)]);
+    if (set_count(some) > 1) {
+      unions[some].merge(*unions[some & (some - 1)]);
+    }
+    by_hand += (set_count(some) % 2 == 1 ? 1 : -1) * estimate(*unions[some]);
+  }
+  write({&result.sizes[1], &result.sizes[1] + all});
+  write({&result.errors[1], &result.errors[1] + all});
+  write({by_hand});
+}
+
 void list_coefficients(Experiment &experiment) {
   const BetaCoefficients &beta = published_beta(experiment.shape.precision);
   write({alpha(experiment.shape.precision)});
@@ -130,11 +166,8 @@ void list_coefficients(Experiment &experiment) {
 
 void simulate(const std::vector<std::string> &arguments) {
   const std::pair<const char *, void (*)(Experiment &)> modes[] = {
-      {"grow", grow},
-      {"fill_each", fill_each},
-      {"draw", draw},
-      {"intersect", intersect},
-      {"coefficients", list_coefficients}};
+      {"grow", grow},           {"fill_each", fill_each}, {"draw", draw},
+      {"intersect", intersect}, {"venn", draw_venn},      {"coefficients", list_coefficients}};
   Experiment experiment{keys_named(arguments.at(1)),
                         Shape::of(std::stoi(arguments.at(2))),
                         std::mt19937_64(std::stoull(arguments.at(4))),

@@ -73,6 +73,14 @@ def overlaps(sizes: Sequence[int], precisions: tuple[int, int], runs: int) -> Co
     return {name: table[:, index] for index, name in enumerate(OVERLAPS)}
 
 
+def venns(sizes: Sequence[int], precisions: Sequence[int], imported: bool, runs: int) -> Columns:
+    """Region r - 1 is in the sets whose bits are set in r. Gives arrays of runs by regions."""
+    numbers = [len(precisions), int(imported), *precisions, *sizes]
+    table = run("venn", "venn", "random", max(precisions), runs, numbers).reshape(runs, -1)
+    return {"truth": np.array(sizes, dtype=float), "count": table[:, :len(sizes)],
+            "error": table[:, len(sizes):-1], "inclusion_exclusion": table[:, -1]}
+
+
 def published(precision: int) -> tuple[float, Array]:
     """The alpha and the coefficients that the extension uses."""
     values = np.frombuffer(run_batch("coefficients", "random", precision, 1, 0, []))

@@ -6,9 +6,11 @@ import overlaps
 import paper
 import precisions
 import server
+import venns
 
 PARTS = {"paper": paper.study, "precisions": precisions.study_errors, "keys": precisions.study_keys,
-         "fits": precisions.study_fits, "overlaps": overlaps.study, "server": server.study}
+         "fits": precisions.study_fits, "overlaps": overlaps.study, "venns": venns.study,
+         "server": server.study}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(PARTS)

@@ -2,6 +2,7 @@
 #include "pg/batch/scan.hpp"
 
 extern "C" {
+#include <utils/guc.h>
 
 PG_MODULE_MAGIC;
 
@@ -11,6 +12,7 @@ PGDLLEXPORT void _PG_init();
 void _PG_init() {
   RegisterCustomScanMethods(&llbeta::batch_scan_methods);
   llbeta::install_batch_planner();
+  MarkGUCPrefixReserved("loglog_beta");
 }
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
 }

@@ -2,6 +2,7 @@
 
 #include "core/names.hpp"
 #include "pg/datum.hpp"
+#include "pg/distinct/step_support.hpp"
 #include "pg/text_argument.hpp"
 
 extern "C" {
@@ -17,10 +18,6 @@ extern "C" {
 }
 
 namespace llbeta {
-
-// The planner calls this to cost a transition function, which loads the library just before it
-// calls the hook. It also marks those functions as ours, wherever the extension is installed.
-LLBETA_SQL_FUNCTION(llbeta_value_step_support) { PG_RETURN_POINTER(nullptr); }
 
 namespace {
 

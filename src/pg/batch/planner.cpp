@@ -235,7 +235,6 @@ void install_batch_planner() {
       "loglog_beta.enable_batch_scan",
       "Enables the planner's use of batch scans for llbeta_count and llbeta_agg.", nullptr,
       &enable_batch_scan, true, PGC_USERSET, GUC_EXPLAIN, nullptr, nullptr, nullptr);
-  MarkGUCPrefixReserved("loglog_beta");
   previous_hook = create_upper_paths_hook;
   create_upper_paths_hook = create_upper_paths;
 }

@@ -1,5 +1,6 @@
 // What happens when a backend loads the library.
 #include "pg/batch/scan.hpp"
+#include "pg/distinct/planner.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -12,6 +13,7 @@ PGDLLEXPORT void _PG_init();
 void _PG_init() {
   RegisterCustomScanMethods(&llbeta::batch_scan_methods);
   llbeta::install_batch_planner();
+  llbeta::install_distinct_planner();
   MarkGUCPrefixReserved("loglog_beta");
 }
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace llbeta {
+
+// Defines the settings for count(DISTINCT), and installs the hooks.
+void install_distinct_planner();
+
+}  // namespace llbeta

@@ -1,6 +1,7 @@
 // What happens when a backend loads the library.
-#include "pg/batch/scan.hpp"
+#include "pg/batch/planning/planner.hpp"
 #include "pg/distinct/planner.hpp"
+#include "pg/postgres.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -11,7 +12,6 @@ PG_MODULE_MAGIC;
 PGDLLEXPORT void _PG_init();
 
 void _PG_init() {
-  RegisterCustomScanMethods(&llbeta::batch_scan_methods);
   llbeta::install_batch_planner();
   llbeta::install_distinct_planner();
   MarkGUCPrefixReserved("loglog_beta");

@@ -19,13 +19,17 @@ constexpr u32 slots_in(size_t bytes) { return (bytes - sizeof(SketchData)) / siz
 
 }  // namespace
 
-Sketch Sketch::empty(const Shape &shape, u32 expected_tokens) {
-  const u32 wanted = std::min(expected_tokens, shape.token_limit());
+size_t Sketch::bytes_for_tokens(u32 count) {
   // Powers of two waste nothing in the host's allocator.
   size_t bytes = 64;
-  while (SketchData::tokens_that_fit(slots_in(bytes)) < wanted) {
+  while (SketchData::tokens_that_fit(slots_in(bytes)) < count) {
     bytes *= bytes < 256 ? 4 : 2;
   }
+  return bytes;
+}
+
+Sketch Sketch::empty(const Shape &shape, u32 expected_tokens) {
+  const size_t bytes = bytes_for_tokens(std::min(expected_tokens, shape.token_limit()));
   return adopt(new_block(shape, slots_in(bytes), bytes));
 }
 

@@ -98,6 +98,8 @@ class Sketch {
  public:
   Sketch() = default;
   static Sketch empty(const Shape &shape, u32 expected_tokens = 0);
+  // The size of a block with room for that many.
+  static size_t bytes_for_tokens(u32 count);
   static Sketch with_zero_registers(const Shape &shape);
   static Sketch copy_of(const SketchData &data);
   // Frees the block when it is replaced.

@@ -1,6 +1,6 @@
 #include "pg/distinct/overloads.hpp"
 
-#include "pg/distinct/step_support.hpp"
+#include "pg/aggregates/step_support.hpp"
 
 extern "C" {
 #include <access/genam.h>

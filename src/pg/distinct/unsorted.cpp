@@ -1,6 +1,6 @@
 #include "pg/distinct/unsorted.hpp"
 
-#include "pg/distinct/step_support.hpp"
+#include "pg/aggregates/step_support.hpp"
 #include "pg/distinct/trees.hpp"
 
 extern "C" {

@@ -75,8 +75,10 @@ u64 canonical_bits(double value);
 // Hashes a sequence of parts in order.
 class HashChain {
  public:
+  static constexpr u64 kNull = 0x4C4C554E4C4C554E;
+
   void add(u64 part) { word_ = Murmur3::of_pair(word_, part); }
-  void add_null() { add(0x4C4C554E4C4C554E); }
+  void add_null() { add(kNull); }
   Word result() const { return word_; }
   u16 fingerprint() const { return static_cast<u16>(word_); }
 

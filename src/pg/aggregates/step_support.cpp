@@ -1,5 +1,6 @@
-#include "pg/distinct/step_support.hpp"
+#include "pg/aggregates/step_support.hpp"
 
+#include "pg/aggregates/state_size.hpp"
 #include "pg/distinct/unsorted.hpp"
 
 extern "C" {
@@ -20,20 +21,9 @@ Datum support(FunctionCallInfo fcinfo) {
   // A request with a node is about a call from plain SQL, not about an aggregate.
   if (IsA(request, SupportRequestCost) && request->root != nullptr && request->node == nullptr) {
     unsort_while_planning(request->root);
+    estimate_state_sizes(request->root, request->funcid);
   }
   PG_RETURN_POINTER(nullptr);
-}
-
-Step::Kind kind_of(Oid function) {
-  const Oid marker = function < FirstNormalObjectId ? InvalidOid : get_func_support(function);
-  if (!OidIsValid(marker)) {
-    return Step::kNotOurs;
-  }
-  FmgrInfo found;
-  fmgr_info(marker, &found);
-  return found.fn_addr == llbeta_value_step_support ? Step::kValue
-         : found.fn_addr == llbeta_step_support     ? Step::kOther
-                                                    : Step::kNotOurs;
 }
 
 }  // namespace
@@ -42,6 +32,15 @@ LLBETA_SQL_FUNCTION(llbeta_value_step_support) { return support(fcinfo); }
 
 LLBETA_SQL_FUNCTION(llbeta_step_support) { return support(fcinfo); }
 
+bool has_support(Oid function, PGFunction support) {
+  const Oid named = function < FirstNormalObjectId ? InvalidOid : get_func_support(function);
+  FmgrInfo found{};
+  if (OidIsValid(named)) {
+    fmgr_info(named, &found);
+  }
+  return found.fn_addr == support;
+}
+
 Step step_of(Oid aggregate) {
   HeapTuple tuple = SearchSysCache1(AGGFNOID, ObjectIdGetDatum(aggregate));
   if (!HeapTupleIsValid(tuple)) {
@@ -49,7 +48,9 @@ Step step_of(Oid aggregate) {
   }
   const Oid function = reinterpret_cast<Form_pg_aggregate>(GETSTRUCT(tuple))->aggtransfn;
   ReleaseSysCache(tuple);
-  return {function, kind_of(function)};
+  return {function, has_support(function, llbeta_value_step_support) ? Step::kValue
+                    : has_support(function, llbeta_step_support)     ? Step::kOther
+                                                                     : Step::kNotOurs};
 }
 
 }  // namespace llbeta

@@ -21,6 +21,9 @@ struct Step {
   Kind kind;
 };
 
+// Whether the function's planner support function is that one.
+bool has_support(Oid function, PGFunction support);
+
 // An aggregate's transition function.
 Step step_of(Oid aggregate);
 

@@ -1,0 +1,44 @@
+// The visible rows of a heap, a page at a time. Only this and its source file know a scan's
+// insides.
+#pragma once
+
+#include "pg/batch/batch.hpp"
+
+extern "C" {
+#include <access/relscan.h>
+#include <utils/relcache.h>
+#include <utils/snapshot.h>
+}
+
+namespace llbeta {
+
+// They last until the next page is read.
+struct PageRows {
+  int count;
+  HeapTupleHeader headers[kBatchRows];
+  Lookahead lookahead;
+};
+
+class HeapPages {
+ public:
+  HeapPages(Relation table, Snapshot snapshot) : table_(table), snapshot_(snapshot) {}
+
+  // One of these begins each scan: of the whole table, of this process's part, or of some blocks.
+  void scan_all();
+  void scan_part(ParallelTableScanDesc shared);
+  void scan_blocks(BlockNumber first, BlockNumber count);
+
+  // Reads the next page that has a visible row.
+  bool next(PageRows &rows);
+  void close();
+
+ private:
+  Lookahead guess_next_page(Buffer buffer);
+
+  Relation table_;
+  Snapshot snapshot_;
+  TableScanDesc scan_ = nullptr;
+  Buffer last_buffer_ = InvalidBuffer;
+};
+
+}  // namespace llbeta

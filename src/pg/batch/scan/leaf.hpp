@@ -1,0 +1,65 @@
+// What the nodes at the bottom of a batch plan have in common: pages -> columns -> filter, and a
+// way to hand a whole batch up to the node that groups it.
+#pragma once
+
+#include "pg/batch/expressions/expression.hpp"
+#include "pg/batch/scan/page_columns.hpp"
+
+extern "C" {
+#include <nodes/extensible.h>
+}
+
+namespace llbeta {
+
+class Leaf {
+ public:
+  // Null if the node is not one of ours.
+  static Leaf *of(PlanState *node);
+
+  explicit Leaf(CustomScanState *node);
+
+  // For each batch that it leaves in the inbox, the node returns one row of NULLs. That is all that
+  // an Append needs to pass on. `between` lists such nodes, whose counts of rows it keeps right.
+  void deliver_to(const Batch **inbox, List *between);
+
+ protected:
+  // The next batch from the pages of the present scan, or null at its end.
+  TupleTableSlot *deliver_next_page();
+  // `columns` are the table's, and the batch stands for `row_count` of its rows.
+  TupleTableSlot *deliver(Batch batch, int64 row_count);
+
+  CustomScanState *node_;
+  Evaluation evaluation_;
+  HeapPages pages_;
+
+ private:
+  struct Filter {
+    Predicate *predicate;
+    int columns_needed;
+  };
+
+  void add_filter(Expr *condition);
+
+  PageColumns columns_;
+  List *filters_ = NIL;
+  List *output_columns_ = NIL;
+  int columns_needed_ = 0;
+  PageRows page_;
+  Row passing_[kBatchRows];
+  const Column **outputs_;
+  Batch delivered_;
+  const Batch **inbox_ = nullptr;
+  List *between_ = NIL;
+  TupleTableSlot *token_;
+};
+
+// Our leaves' scan methods begin with these, by which Leaf::of knows them.
+struct LeafMethods {
+  CustomScanMethods scan;
+  Leaf *(*leaf_of)(PlanState *node);
+};
+void register_leaf(const LeafMethods *methods);
+
+extern const LeafMethods heap_scan_methods;
+
+}  // namespace llbeta

@@ -1,0 +1,154 @@
+#include "pg/batch/states/sketch_aggregator.hpp"
+
+#include "core/names.hpp"
+#include "pg/aggregates/state.hpp"
+#include "pg/aggregates/step_support.hpp"
+#include "pg/batch/states/function_call.hpp"
+#include "pg/batch/states/hashed_argument.hpp"
+
+extern "C" {
+#include <access/transam.h>
+#include <utils/lsyscache.h>
+}
+
+namespace llbeta {
+namespace {
+
+// What a worker sends: the working form, with its tokens close together. It can only be read.
+Datum packed(const SketchData &sketch) {
+  if (sketch.has_registers()) {
+    return state_datum(Sketch::copy_of(sketch).get());
+  }
+  auto *copy = new (palloc(sizeof sketch + sketch.token_count * sizeof(Token))) SketchData(sketch);
+  copy->slot_count = sketch.token_count;
+  Token *next = copy->slots();
+  sketch.for_each_token([&](Token token) { *next++ = token; });
+  return state_datum(copy);
+}
+
+class SketchAggregator final : public Aggregator {
+ public:
+  SketchAggregator(const AggregatorSetting &setting, const Aggref *call, SketchStore &store,
+                   SketchStore::Lane &lane)
+      : evaluation_(setting.evaluation), store_(store), lane_(lane) {
+    if (setting.combines) {
+      partial_states_ = compile_expression(evaluation_, argument_of(call));
+      return;
+    }
+    Shape shape;
+    read_requested_shape(call, shape);
+    argument_ = make<HashedArgument>(evaluation_, argument_of(call), shape);
+  }
+
+  void add(const Batch &batch, Selection rows, States states) override {
+    if (partial_states_ != nullptr) {
+      combine(batch, rows, states);
+    } else if (batch.summaries != nullptr) {
+      merge_summaries(batch.summaries, rows, states);
+    } else {
+      Row present[kBatchRows];
+      Word words[kBatchRows];
+      rows = argument_->hash(batch, rows, present, words);
+      lane_.set_shape(rows.count > 0 ? argument_->shape() : lane_.shape);
+      store_.add(lane_, states, rows, words);
+    }
+  }
+
+  NullableDatum state(States states, u32 group) override {
+    const SketchData *sketch = store_.sketch_of(lane_, states, group);
+    return {PointerGetDatum(sketch), sketch == nullptr};
+  }
+  NullableDatum partial_state(States states, u32 group) override {
+    const SketchData *sketch = store_.sketch_of(lane_, states, group);
+    return {sketch != nullptr ? packed(*sketch) : 0, sketch == nullptr};
+  }
+
+ private:
+  template <typename Read>
+  void merge(States states, Row row, Read read) {
+    CHECK_FOR_INTERRUPTS();
+    evaluation_.with_row_memory([&] {
+      const SketchData *other = read();
+      lane_.set_shape(other->shape);
+      store_.merge(lane_, states, states.group(row), *other);
+      return true;
+    });
+  }
+
+  void combine(const Batch &batch, Selection rows, States states) {
+    partial_states_->for_values(batch, rows, [&](const Column &column, Selection values) {
+      for (const Row row : values) {
+        merge(states, row,
+              [&] { return reinterpret_cast<SketchData *>(PG_DETOAST_DATUM(column.values[row])); });
+      }
+    });
+  }
+
+  void merge_summaries(const Summary *summaries, Selection rows, States states) {
+    for (const Row row : rows) {
+      if (summaries[row].sketch.size > 0) {
+        merge(states, row, [&] {
+          Sketch sketch = decode(summaries[row].sketch);
+          sketch.reduce(argument_->shape().precision);
+          return sketch.get();
+        });
+      }
+    }
+  }
+
+  Evaluation &evaluation_;
+  SketchStore &store_;
+  SketchStore::Lane &lane_;
+  // It has one of the two.
+  HashedArgument *argument_ = nullptr;
+  Expression *partial_states_ = nullptr;
+};
+
+const Const *constant_argument(const Aggref *call, int position) {
+  const auto *constant = LLBETA_AS(Const, argument_of(call, position));
+  return constant != nullptr && !constant->constisnull ? constant : nullptr;
+}
+
+}  // namespace
+
+bool is_value_aggregate(const Aggref *call) {
+  if (call->aggfnoid < FirstNormalObjectId) {
+    return false;
+  }
+  // Someone may have built an aggregate of their own on our transition function.
+  const AggregateDefinition definition = AggregateDefinition::of(call->aggfnoid);
+  const std::string_view final_name =
+      OidIsValid(definition.aggfinalfn) ? get_func_name(definition.aggfinalfn) : "";
+  return has_support(definition.aggtransfn, llbeta_value_step_support) &&
+         definition.initial_text == nullptr &&
+         get_func_namespace(definition.aggfinalfn) == get_func_namespace(definition.aggtransfn) &&
+         (final_name == "llbeta_final_count" || final_name == "llbeta_final_sketch");
+}
+
+bool read_requested_shape(const Aggref *call, Shape &shape) {
+  int precision = kDefaultPrecision;
+  if (list_length(call->args) > 1) {
+    const Const *constant = constant_argument(call, 1);
+    precision = constant != nullptr ? DatumGetInt32(constant->constvalue) : 0;
+  }
+  std::string_view scheme = traits(Scheme::hll).name;
+  if (list_length(call->args) > 2) {
+    const Const *constant = constant_argument(call, 2);
+    scheme = constant != nullptr ? bytes_of(constant->constvalue).text() : "";
+  }
+  for (int number = 0; number < kSchemeCount; ++number) {
+    if (kSchemes[number].why_not_extensible == nullptr && is_name(scheme, kSchemes[number].name) &&
+        precision >= kMinPrecision && precision <= kMaxPrecision) {
+      shape = Shape::of(precision, static_cast<Scheme>(number));
+      return true;
+    }
+  }
+  return false;
+}
+
+Aggregator *new_sketch_aggregator(const AggregatorSetting &setting, const Aggref *call,
+                                  SketchStore &store, SketchStore::Lane &lane) {
+  return make<SketchAggregator>(setting, call, store, lane);
+}
+
+}  // namespace llbeta

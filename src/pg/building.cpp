@@ -1,5 +1,6 @@
 // The plain functions that make one sketch from values or from other sketches.
 #include "pg/hashing/array_elements.hpp"
+#include "pg/hashing/declared_key.hpp"
 #include "pg/hashing/keys.hpp"
 
 extern "C" {
@@ -33,7 +34,7 @@ Datum add_elements(FunctionCallInfo fcinfo, Datum elements) {
     Word word = 0;
     in_context(element_context, [&] {
       Hasher &hasher = argument_hasher(fcinfo, ARR_ELEMTYPE(array));
-      word = word_for(sketch->shape, hasher, element, IntegerWidth::convert);
+      word = converted_word_for(sketch->shape, hasher, element);
     });
     MemoryContextReset(element_context);
     sketch.add(word);
@@ -45,8 +46,13 @@ Datum add_elements(FunctionCallInfo fcinfo, Datum elements) {
 }  // namespace
 
 LLBETA_SQL_FUNCTION(llbeta_empty) {
-  return return_sketch(fcinfo,
-                       Sketch::empty(Shape::of(precision_arg(fcinfo, 0), scheme_arg(fcinfo, 1))));
+  constexpr int kKeyTypeArg = 2;
+  const int precision = precision_arg(fcinfo, 0);
+  Shape shape = Shape::of(precision, scheme_arg(fcinfo, 1));
+  if (PG_NARGS() > kKeyTypeArg && !PG_ARGISNULL(kKeyTypeArg)) {
+    shape.key = DeclaredKey::named(bytes_arg(fcinfo, kKeyTypeArg).text()).in_scheme(shape.scheme);
+  }
+  return return_sketch(fcinfo, Sketch::empty(shape));
 }
 
 LLBETA_SQL_FUNCTION(llbeta_add) {
@@ -54,8 +60,7 @@ LLBETA_SQL_FUNCTION(llbeta_add) {
     return argument_unchanged(fcinfo, 0);
   }
   Sketch sketch = sketch_or_empty(fcinfo);
-  sketch.add(
-      word_for(sketch->shape, argument_hasher(fcinfo), PG_GETARG_DATUM(1), IntegerWidth::convert));
+  sketch.add(converted_word_for(sketch->shape, argument_hasher(fcinfo), PG_GETARG_DATUM(1)));
   return return_sketch(fcinfo, sketch);
 }
 
@@ -63,7 +68,7 @@ LLBETA_SQL_FUNCTION(llbeta_add_all) {
   return PG_ARGISNULL(1) ? argument_unchanged(fcinfo, 0) : add_elements(fcinfo, PG_GETARG_DATUM(1));
 }
 
-// An untyped literal cannot be an anyarray.
+// An untyped literal or parameter cannot be an anyarray.
 LLBETA_SQL_FUNCTION(llbeta_add_all_literal) {
   if (PG_ARGISNULL(1)) {
     return argument_unchanged(fcinfo, 0);

@@ -8,14 +8,14 @@ extern "C" {
 
 namespace llbeta {
 
-int precision_arg(FunctionCallInfo fcinfo, int position) {
+int precision_arg(FunctionCallInfo fcinfo, int position, const char *hint) {
   if (position >= PG_NARGS()) {
     return kDefaultPrecision;
   }
   if (PG_ARGISNULL(position)) {
-    fail_precision("NULL");
+    fail_precision("NULL", hint);
   }
-  check_precision(PG_GETARG_INT32(position));
+  check_precision(PG_GETARG_INT32(position), hint);
   return PG_GETARG_INT32(position);
 }
 

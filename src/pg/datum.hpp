@@ -31,7 +31,7 @@ inline Sketch sketch_arg(FunctionCallInfo fcinfo, int position) {
 }
 
 // These two give the default for an argument that the call does not have, and fail on NULL.
-int precision_arg(FunctionCallInfo fcinfo, int position);
+int precision_arg(FunctionCallInfo fcinfo, int position, const char *hint = nullptr);
 Scheme scheme_arg(FunctionCallInfo fcinfo, int position);
 
 // Copies the bytes into a varlena, and frees them.

@@ -3,17 +3,34 @@
 #include <cstdio>
 
 namespace llbeta {
+namespace {
 
-void fail_precision(const char *actual) {
-  fail(Fault::invalid_argument, nullptr, "precision must be between %d and %d, not %s",
-       kMinPrecision, kMaxPrecision, actual);
+const char *hint_for_merge(KeyKind a, KeyKind b) {
+  if (std::min(a, b) == KeyKind::integer && std::max(a, b) == KeyKind::bigint) {
+    return "Shared values would be counted twice. To continue sketches of 32-bit integers, build "
+           "new ones from llbeta_as_integer(value), which takes any bigint. To continue sketches "
+           "of bigints, build them from value::bigint.";
+  }
+  if ((a == KeyKind::array) != (b == KeyKind::array)) {
+    return "One sketch counts whole arrays. Rebuild it with llbeta_add_all, which adds each "
+           "element.";
+  }
+  return "Shared values would be counted twice. Rebuild one sketch from values of the other's "
+         "type. A column of type llbeta(precision, key type) refuses a wrong sketch at the write.";
 }
 
-void check_precision(int precision) {
+}  // namespace
+
+void fail_precision(const char *actual, const char *hint) {
+  fail(Fault::invalid_argument, hint, "precision must be between %d and %d, not %s", kMinPrecision,
+       kMaxPrecision, actual);
+}
+
+void check_precision(int precision, const char *hint) {
   if (precision < kMinPrecision || precision > kMaxPrecision) {
     char actual[16];
     std::snprintf(actual, sizeof actual, "%d", precision);
-    fail_precision(actual);
+    fail_precision(actual, hint);
   }
 }
 
@@ -22,13 +39,14 @@ Shape Shape::of(int precision, Scheme scheme, KeyType key) {
   return {static_cast<u8>(precision), scheme, kNoCap, traits(scheme).address_bits, key, {}};
 }
 
+void fail_mixed_keys(KeyType a, KeyType b, const char *hint) {
+  fail(Fault::invalid_argument, hint, "cannot mix key types %s and %s in one sketch",
+       key_type_name(a).data(), key_type_name(b).data());
+}
+
 KeyType common_key(KeyType a, KeyType b) {
   if (a.declared() && b.declared() && a != b) {
-    fail(Fault::invalid_argument,
-         "Equal values of different types hash differently and would be counted twice. Cast the "
-         "values to the type that the stored sketch was built from.",
-         "cannot mix key types %s and %s in one sketch", key_type_name(a).data(),
-         key_type_name(b).data());
+    fail_mixed_keys(a, b, hint_for_merge(a.kind, b.kind));
   }
   return a.declared() ? a : b;
 }

@@ -86,11 +86,12 @@ struct Shape {
 
 static_assert(offsetof(Shape, key) == 4 && sizeof(Shape) >= sizeof(u64));
 
-void check_precision(int precision);
-[[noreturn]] void fail_precision(const char *actual);
+void check_precision(int precision, const char *hint = nullptr);
+[[noreturn]] void fail_precision(const char *actual, const char *hint = nullptr);
 
-// Fails if both are declared and differ.
+// The key type of the union of two sketches. Fails if both are declared and differ.
 KeyType common_key(KeyType a, KeyType b);
+[[noreturn]] void fail_mixed_keys(KeyType a, KeyType b, const char *hint);
 
 // The shape of the union: the coarser of the two in every respect. Fails if there is none.
 Shape common_shape(const Shape &a, const Shape &b);

@@ -3,13 +3,14 @@
 #include "formats/pasted_text.hpp"
 #include "pg/aggregates/key_types.hpp"
 #include "pg/aggregates/state.hpp"
+#include "pg/host.hpp"
 
 namespace llbeta {
 namespace {
 
 template <typename Storage>
 Datum step(FunctionCallInfo fcinfo, Oid type) {
-  const int precision = precision_arg(fcinfo, kPrecisionArg);
+  const int precision = precision_arg(fcinfo, kPrecisionArg, kSeveralColumnsHint);
   if (PG_ARGISNULL(kValueArg)) {
     return state_unchanged(fcinfo);
   }
@@ -23,6 +24,7 @@ Datum step(FunctionCallInfo fcinfo, Oid type) {
 
 template <typename Storage>
 Datum combine(FunctionCallInfo fcinfo) {
+  check_calls_once(fcinfo);
   const auto *other = state_arg<MmvData>(fcinfo, 1);
   if (other == nullptr) {
     return state_unchanged(fcinfo);
@@ -40,6 +42,11 @@ Datum combine(FunctionCallInfo fcinfo) {
 
 Bytes serialised_state(FunctionCallInfo fcinfo) {
   return Mmv::borrow(state_arg<MmvData>(fcinfo)).serialise();
+}
+
+Datum read_state(FunctionCallInfo fcinfo) {
+  const Bytes serialised = decode_hex(bytes_of_cstring(PG_GETARG_CSTRING(0)), "MMV");
+  return return_state(fcinfo, Mmv::deserialise(serialised));
 }
 
 }  // namespace
@@ -65,10 +72,7 @@ LLBETA_SQL_FUNCTION(llbeta_mmv_deserialize) {
   return return_state(fcinfo, Mmv::deserialise(bytes_arg(fcinfo, 0)));
 }
 
-LLBETA_SQL_FUNCTION(llbeta_mmv_state_in) {
-  const Bytes serialised = decode_hex(bytes_of_cstring(PG_GETARG_CSTRING(0)), "MMV");
-  return return_state(fcinfo, Mmv::deserialise(serialised));
-}
+LLBETA_SQL_FUNCTION(llbeta_mmv_state_in) { return with_soft_errors(fcinfo, read_state); }
 
 LLBETA_SQL_FUNCTION(llbeta_mmv_state_out) { PG_RETURN_CSTRING(hex_text(serialised_state(fcinfo))); }
 

@@ -2,8 +2,17 @@
 #include "core/estimate/estimators.hpp"
 #include "formats/pasted_text.hpp"
 #include "pg/aggregates/state.hpp"
+#include "pg/host.hpp"
 
 namespace llbeta {
+namespace {
+
+Datum read_state(FunctionCallInfo fcinfo) {
+  const Bytes stored = decode_hex(bytes_of_cstring(PG_GETARG_CSTRING(0)), "llbeta");
+  return return_state(fcinfo, decode_strictly(stored));
+}
+
+}  // namespace
 
 LLBETA_SQL_FUNCTION(llbeta_union_step) {
   if (PG_ARGISNULL(kValueArg)) {
@@ -35,10 +44,7 @@ LLBETA_SQL_FUNCTION(llbeta_deserialize) {
   return return_state(fcinfo, decode_strictly(bytes_arg(fcinfo, 0)));
 }
 
-LLBETA_SQL_FUNCTION(llbeta_state_in) {
-  const Bytes stored = decode_hex(bytes_of_cstring(PG_GETARG_CSTRING(0)), "llbeta");
-  return return_state(fcinfo, decode_strictly(stored));
-}
+LLBETA_SQL_FUNCTION(llbeta_state_in) { return with_soft_errors(fcinfo, read_state); }
 
 LLBETA_SQL_FUNCTION(llbeta_state_out) {
   PG_RETURN_CSTRING(hex_text(encode(*state_arg<SketchData>(fcinfo))));

@@ -7,6 +7,7 @@
 
 #include "core/estimate/mmv.hpp"
 #include "pg/datum.hpp"
+#include "pg/hashing/call_site.hpp"
 
 extern "C" {
 #include <catalog/pg_collation.h>
@@ -17,6 +18,9 @@ namespace llbeta {
 
 // The arguments of a transition function for values.
 enum StepArg : u8 { kStateArg, kValueArg, kPrecisionArg, kSchemeArg };
+
+constexpr const char *kSeveralColumnsHint =
+    "The second argument is the precision. To count pairs of values, pass ROW(a, b).";
 
 inline bool called_by_aggregate(FunctionCallInfo fcinfo) {
   const Node *caller = fcinfo->context;
@@ -83,10 +87,18 @@ inline Datum state_unchanged(FunctionCallInfo fcinfo) {
   return PG_GETARG_DATUM(kStateArg);
 }
 
+// Begins a combine function, which is all that runs in the leader when workers read every row.
+inline void check_calls_once(FunctionCallInfo fcinfo) {
+  if (fcinfo->flinfo != nullptr && fcinfo->flinfo->fn_extra == nullptr) {
+    fcinfo->flinfo->fn_extra = fcinfo->flinfo;
+    warn_of_column_as_precision(fcinfo);
+  }
+}
+
 // Lowering it would be silent, and the result would depend on which rows a frame or filter holds.
 inline void require_same_precision(int earlier, int now) {
   if (earlier != now) {
-    fail(Fault::invalid_argument, nullptr,
+    fail(Fault::invalid_argument, kSeveralColumnsHint,
          "precision must be one value between %d and %d for all rows, not %d and %d", kMinPrecision,
          kMaxPrecision, std::min(earlier, now), std::max(earlier, now));
   }
@@ -102,8 +114,8 @@ inline void require_same_settings(const Shape &earlier, const Shape &now) {
 
 // The shape that a row's arguments ask for, with no key type yet.
 inline Shape shape_args(FunctionCallInfo fcinfo) {
-  const Shape shape =
-      Shape::of(precision_arg(fcinfo, kPrecisionArg), scheme_arg(fcinfo, kSchemeArg));
+  const Shape shape = Shape::of(precision_arg(fcinfo, kPrecisionArg, kSeveralColumnsHint),
+                                scheme_arg(fcinfo, kSchemeArg));
   require_extensible(shape.scheme);
   return shape;
 }

@@ -80,6 +80,7 @@ template <Oid kType, KeyKind kKind, Word (*kHash)(Datum)>
 
 template <typename Storage>
 Datum combine(FunctionCallInfo fcinfo) {
+  check_calls_once(fcinfo);
   const auto *other = state_arg<SketchData>(fcinfo, 1);
   if (other == nullptr) {
     return state_unchanged(fcinfo);

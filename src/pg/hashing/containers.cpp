@@ -1,15 +1,14 @@
 // The types that hold other values. PostgreSQL's own hashes for them inherit the weak hashes of
 // numeric, bigint and enums, so we walk them ourselves.
+#include "pg/hashing/containers.hpp"
+
 #include "pg/hashing/array_elements.hpp"
-#include "pg/hashing/hasher.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
 #include <catalog/pg_type.h>
 #include <utils/jsonb.h>
 #include <utils/lsyscache.h>
-#include <utils/multirangetypes.h>
-#include <utils/rangetypes.h>
 #include <utils/typcache.h>
 }
 
@@ -17,20 +16,6 @@ namespace llbeta {
 namespace {
 
 u64 key_code(KeyType key) { return static_cast<u64>(key.kind) << 16 | key.fingerprint; }
-
-KeyType container_key(KeyKind kind, const Hasher &element) {
-  HashChain chain;
-  chain.add(key_code(element.key));
-  return {kind, chain.fingerprint()};
-}
-
-void add_part(HashChain &chain, Hasher &hasher, Datum value, bool is_null) {
-  if (is_null) {
-    chain.add_null();
-  } else {
-    chain.add(hasher.hash(value));
-  }
-}
 
 struct ArrayDetail {
   Hasher *element;
@@ -62,62 +47,9 @@ void choose_array_hash(Hasher &hasher, Oid element_type) {
   hasher.key = container_key(KeyKind::array, *detail.element);
 }
 
-struct RangeDetail {
-  Hasher *bound;
-  TypeCacheEntry *range_type;
-};
-
-void add_bounds(HashChain &chain, Hasher &hasher, const RangeBound &lower,
-                const RangeBound &upper) {
-  for (const RangeBound *bound : {&lower, &upper}) {
-    add_part(chain, hasher, bound->val, bound->infinite);
-    chain.add(bound->inclusive ? 1 : 0);
-  }
-}
-
-Word hash_range(Datum value, Hasher &self) {
-  check_stack_depth();
-  const auto &detail = self.detail_as<RangeDetail>();
-  RangeBound lower;
-  RangeBound upper;
-  bool empty = false;
-  range_deserialize(detail.range_type, DatumGetRangeTypeP(value), &lower, &upper, &empty);
-  HashChain chain;
-  chain.add(empty ? 0 : 1);
-  if (!empty) {
-    add_bounds(chain, *detail.bound, lower, upper);
-  }
-  return chain.result();
-}
-
-Word hash_multirange(Datum value, Hasher &self) {
-  check_stack_depth();
-  const auto &detail = self.detail_as<RangeDetail>();
-  const MultirangeType *ranges = DatumGetMultirangeTypeP(value);
-  HashChain chain;
-  chain.add(ranges->rangeCount);
-  for (u32 index = 0; index < ranges->rangeCount; ++index) {
-    CHECK_FOR_INTERRUPTS();
-    RangeBound lower;
-    RangeBound upper;
-    multirange_get_bounds(detail.range_type, ranges, index, &lower, &upper);
-    add_bounds(chain, *detail.bound, lower, upper);
-  }
-  return chain.result();
-}
-
-void choose_range_hash(Hasher &hasher, Oid range_type) {
-  auto &detail = hasher.new_detail<RangeDetail>();
-  detail.range_type = lookup_type_cache(range_type, TYPECACHE_RANGE_INFO);
-  detail.bound = new_hasher(detail.range_type->rngelemtype->type_id,
-                            detail.range_type->rng_collation, hasher.context);
-  const bool is_multirange = range_type != hasher.type;
-  hasher.function = is_multirange ? hash_multirange : hash_range;
-  hasher.key = container_key(is_multirange ? KeyKind::multirange : KeyKind::range, *detail.bound);
-}
-
 struct RecordDetail {
   MemoryContext fields_context;
+  bool by_image;
   // Changes when the value has another row type, or its type has been altered.
   u64 row_type_identifier;
   TupleDesc row_type;
@@ -145,7 +77,9 @@ void adopt_row_type(Hasher &self, RecordDetail &detail, Oid type, int32 typmod) 
       const auto *field = TupleDescAttr(detail.row_type, index);
       if (!field->attisdropped) {
         detail.fields[index] =
-            new_hasher(field->atttypid, field->attcollation, detail.fields_context);
+            detail.by_image
+                ? new_image_hasher(field->atttypid, detail.fields_context)
+                : new_hasher(field->atttypid, field->attcollation, detail.fields_context);
         chain.add(key_code(detail.fields[index]->key));
       }
     }
@@ -177,14 +111,16 @@ Word hash_record(Datum value, Hasher &self) {
   return chain.result();
 }
 
-void choose_record_hash(Hasher &hasher) {
-  hasher.new_detail<RecordDetail>().fields_context =
+void choose_record_hash(Hasher &hasher, bool by_image) {
+  auto &detail = hasher.new_detail<RecordDetail>();
+  detail.by_image = by_image;
+  detail.fields_context =
       AllocSetContextCreate(hasher.context, "llbeta record fields", ALLOCSET_SMALL_SIZES);
   hasher.function = hash_record;
   hasher.key = {KeyKind::record};
   // An anonymous row's fields are known only from a value, too late for its container's key type.
   if (hasher.type != RECORDOID) {
-    adopt_row_type(hasher, hasher.detail_as<RecordDetail>(), hasher.type, -1);
+    adopt_row_type(hasher, detail, hasher.type, -1);
   }
 }
 
@@ -230,6 +166,19 @@ Word hash_jsonb(Datum value) {
 
 }  // namespace
 
+KeyType container_key(KeyKind kind, const Hasher &element) {
+  HashChain chain;
+  chain.add(key_code(element.key));
+  return {kind, chain.fingerprint()};
+}
+
+Hasher *new_row_image_hasher(Oid type, MemoryContext context) {
+  auto *hasher = new (MemoryContextAlloc(context, sizeof(Hasher)))
+      Hasher{nullptr, {}, getBaseType(type), InvalidOid, context, nullptr};
+  choose_record_hash(*hasher, true);
+  return hasher;
+}
+
 bool choose_container_hash(Hasher &hasher) {
   if (hasher.type == JSONBOID) {
     hasher.function = stateless<hash_jsonb>;
@@ -241,7 +190,7 @@ bool choose_container_hash(Hasher &hasher) {
   } else if (type_is_multirange(hasher.type)) {
     choose_range_hash(hasher, get_multirange_range(hasher.type));
   } else if (type_is_rowtype(hasher.type)) {
-    choose_record_hash(hasher);
+    choose_record_hash(hasher, false);
   } else {
     return false;
   }

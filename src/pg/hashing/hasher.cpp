@@ -1,11 +1,12 @@
 // Picks the hash for a type.
 #include "pg/hashing/hasher.hpp"
 
+#include "pg/hashing/call_site.hpp"
+
 extern "C" {
 #include <access/htup_details.h>
 #include <access/transam.h>
 #include <catalog/pg_type.h>
-#include <nodes/nodeFuncs.h>
 #include <utils/fmgroids.h>
 #include <utils/lsyscache.h>
 #include <utils/syscache.h>
@@ -24,18 +25,6 @@ Oid underlying_type(Oid type) {
   const Oid base = getBaseType(type);
   const std::string_view name = base_type_name(base);
   return name == "llbeta_text" ? TEXTOID : name == "llbeta_bytes" ? BYTEAOID : base;
-}
-
-// Citus wraps the arguments of an aggregate that has several in a row, which has no collation.
-Oid argument_collation(FunctionCallInfo fcinfo) {
-  const Aggref *call = OidIsValid(PG_GET_COLLATION()) ? nullptr : AggGetAggref(fcinfo);
-  if (call != nullptr && fcinfo->flinfo->fn_expr == nullptr && call->args != NIL) {
-    const auto *row = reinterpret_cast<RowExpr *>(llast_node(TargetEntry, call->args)->expr);
-    if (IsA(row, RowExpr) && row->args != NIL) {
-      return exprCollation(static_cast<Node *>(linitial(row->args)));
-    }
-  }
-  return PG_GET_COLLATION();
 }
 
 }  // namespace
@@ -87,7 +76,8 @@ Hasher &argument_hasher(FunctionCallInfo fcinfo, Oid type) {
       ereport(ERROR, errcode(ERRCODE_INDETERMINATE_DATATYPE),
               errmsg("could not determine the type of the value to count"));
     }
-    call->fn_extra = new_value_hasher(type, argument_collation(fcinfo), call->fn_mcxt);
+    warn_of_column_as_precision(fcinfo);
+    call->fn_extra = new_value_hasher(type, value_collation(fcinfo), call->fn_mcxt);
   }
   return *static_cast<Hasher *>(call->fn_extra);
 }

@@ -57,12 +57,19 @@ template <typename Integer>
 Word hash_integer(Datum value) {
   return Murmur3::of_word(static_cast<std::make_unsigned_t<Integer>>(value), sizeof(Integer));
 }
+// A bigint, hashed as an integer where it fits in one.
+inline Word hash_widened_integer(Datum value) {
+  return DatumGetInt64(value) == DatumGetInt32(value) ? hash_integer<int32>(value)
+                                                      : hash_integer<int64>(value);
+}
 inline Word hash_uuid(Datum value) {
   const char *bytes = DatumGetPointer(value);
   return Murmur3::of_pair(load<u64>(bytes), load<u64>(bytes + 8));
 }
 [[gnu::always_inline]] inline Word hash_varlena(Datum value) { return hash_bytes(bytes_of(value)); }
 Word hash_numeric(Datum value);
+// As citext is hashed.
+Word hash_without_case(Bytes text);
 
 template <Word (*kHash)(Datum)>
 Word stateless(Datum value, Hasher & /*self*/) {

@@ -1,5 +1,5 @@
 // Enums, the rarer built-in types, and the types of other extensions.
-#include "pg/hashing/hasher.hpp"
+#include "pg/hashing/containers.hpp"
 
 extern "C" {
 #include <access/nbtree.h>
@@ -51,11 +51,7 @@ Word hash_by_function(Datum value, Hasher &self) {
 
 Word already_hashed(Datum value) { return DatumGetInt64(value); }
 
-// citext's equality lowers by the database's collation, whatever the column's.
-Word hash_citext(Datum value) {
-  const Bytes text = bytes_of(value);
-  return hash_and_free(str_tolower(text.text().data(), text.size, DEFAULT_COLLATION_OID));
-}
+Word hash_citext(Datum value) { return hash_without_case(bytes_of(value)); }
 
 // Its equality ignores weights and prefix marks.
 Word hash_tsquery(Datum value) {
@@ -109,6 +105,7 @@ struct KnownType {
 constexpr KnownType kKnownTypes[] = {
     {"citext", -1, KeyKind::citext, stateless<hash_citext>},
     {"hll_hashval", 8, KeyKind::hll_hashval, stateless<already_hashed>},
+    {"llbeta_integer", 8, KeyKind::integer, stateless<hash_widened_integer>},
     {"tsquery", -1, KeyKind::other, stateless<hash_tsquery>},
     {"tsvector", -1, KeyKind::other, hash_output},
     {"ltree", -1, KeyKind::other, hash_output},
@@ -124,13 +121,8 @@ bool is_equal_by_image(const TypeCacheEntry &type, Oid collation) {
   if (type.eq_opr_finfo.fn_addr == int8eq) {
     return true;
   }
-  const Oid declaration = OidIsValid(type.btree_opf)
-                              ? get_opfamily_proc(type.btree_opf, type.btree_opintype,
-                                                  type.btree_opintype, BTEQUALIMAGE_PROC)
-                              : InvalidOid;
-  return OidIsValid(declaration) &&
-         DatumGetBool(
-             OidFunctionCall1Coll(declaration, collation, ObjectIdGetDatum(type.btree_opintype)));
+  return OidIsValid(type.btree_opf) &&
+         declares_equal_images(type.btree_opf, type.btree_opintype, collation);
 }
 
 [[noreturn]] void fail_uncountable(Oid type, const char *lack) {
@@ -162,6 +154,26 @@ void choose_by_operator_class(Hasher &hasher) {
 }
 
 }  // namespace
+
+// citext's equality lowers by the database's collation, whatever the column's.
+Word hash_without_case(Bytes text) {
+  return hash_and_free(str_tolower(text.text().data(), text.size, DEFAULT_COLLATION_OID));
+}
+
+bool declares_equal_images(Oid family, Oid type, Oid collation) {
+  const Oid declaration = get_opfamily_proc(family, type, type, BTEQUALIMAGE_PROC);
+  return OidIsValid(declaration) &&
+         DatumGetBool(OidFunctionCall1Coll(declaration, collation, ObjectIdGetDatum(type)));
+}
+
+Hasher *new_image_hasher(Oid type, MemoryContext context) {
+  auto *hasher = new (MemoryContextAlloc(context, sizeof(Hasher)))
+      Hasher{hash_image, {KeyKind::other}, getBaseType(type), InvalidOid, context, nullptr};
+  auto &detail = hasher->new_detail<OtherDetail>();
+  get_typlenbyval(type, &detail.length, &detail.by_value);
+  hasher->key.fingerprint = static_cast<u16>(detail.length);
+  return hasher;
+}
 
 void choose_other_hash(Hasher &hasher) {
   auto &detail = hasher.new_detail<OtherDetail>();

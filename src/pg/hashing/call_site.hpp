@@ -1,0 +1,16 @@
+// What a transition function learns from the query that calls it.
+#pragma once
+
+#include "pg/postgres.hpp"
+
+namespace llbeta {
+
+// The collation of the value to count. PostgreSQL derives a call's collation from all of its
+// arguments, which would let the scheme decide which strings are equal.
+Oid value_collation(FunctionCallInfo fcinfo);
+
+// llbeta_count(a, b) is most often meant as llbeta_count(ROW(a, b)). Warns, once for a statement,
+// if the calling plan node or one below it has such a call.
+void warn_of_column_as_precision(FunctionCallInfo fcinfo);
+
+}  // namespace llbeta

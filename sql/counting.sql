@@ -1,3 +1,6 @@
+-- Several queries take the precision from a column, which parameters.sql shows to be a warning.
+SET client_min_messages = error;
+
 -- No rows, and only NULLs
 SELECT llbeta_count(i), llbeta_mmv_count(i), llbeta_agg(i) IS NULL AS agg_is_null FROM generate_series(1, 0) AS i;
 SELECT llbeta_count(s), llbeta_union(s) IS NULL AS union_is_null, llbeta_count(NULL::int), llbeta_count(NULL::numeric)

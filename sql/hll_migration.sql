@@ -16,9 +16,19 @@ CREATE TEMP TABLE migrated AS TABLE old;
 ALTER TABLE migrated ALTER COLUMN users TYPE llbeta;
 SELECT bool_and(migrated.users::hll = old.users) AS comes_back FROM migrated JOIN old USING (day);
 
+-- A typed column knows what was hashed, so ids that arrive again in any form count once.
+CREATE TEMP TABLE typed AS SELECT hll_add_agg(hll_hash_bigint(i), 14) AS users FROM generate_series(1, 1000) AS i;
+ALTER TABLE typed ALTER COLUMN users TYPE llbeta(15, bigint);
+ALTER TABLE typed ALTER COLUMN users TYPE llbeta(14, bigint);
+SELECT #llbeta_add_all(users, ids) AS as_integers, #llbeta_add_all(users, ids::text) AS as_text
+FROM typed, (SELECT array_agg(i) AS ids FROM generate_series(1, 1000) AS i) AS t;
+UPDATE typed SET users = users || llbeta_add(NULL, 'a');
+SELECT #llbeta_add(llbeta_add(NULL, hll_hash_integer(1)), hll_hash_integer(1)::text) AS hash_as_text;
+
 -- hll's own operators keep their meaning.
 SELECT pg_typeof(users || users), #users = hll_cardinality(users) AS own_estimate,
        pg_typeof(users || llbeta_empty()) AS mixed FROM old LIMIT 1;
+SELECT users || '!'::text = users::text || '!' AS before_text, '!'::text || users = '!' || users::text AS after_text FROM old LIMIT 1;
 
 -- Every representation, log2m and regwidth: the registers are those built here, up to the cap, and
 -- an export is a value that hll unions with the original and finds nothing new in.

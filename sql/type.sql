@@ -21,7 +21,7 @@ COPY stored FROM stdin;
 \\xb10b003f000000000000001f
 \.
 SELECT modifier, outcome(format('SELECT NULL::llbeta(%s)', modifier))
-FROM unnest(ARRAY['4', '18', '3', '19', '-1', '14, 5', 'x']) AS modifier;
+FROM unnest(ARRAY['4', '18', '3', '19', '-1', '14, 5', 'x', '14, bigint, 1']) AS modifier;
 
 -- Operator classes
 CREATE TEMP TABLE repeats AS SELECT sketch_of(1, i % 3 * 2000) AS s FROM generate_series(1, 9) AS i;

@@ -41,6 +41,34 @@ is_deeply([ grep { $run->('DISCARD TEMP; ' . load_binary($_, 'llbeta')) !~ /ERRO
 $run->(undef);
 is(sql($server, load_binary($valid[0], 'llbeta(4)')), 4, 'binary COPY folds to the modifier');
 fails_with($server, load_binary($valid[0], 'llbeta(7)'), qr/22023.*precision 7 or more, not 6/, 'and refuses a coarser sketch');
+fails_with($server, load_binary(pack('H*', 'b10e003f050000000000001f'), 'llbeta(14, uuid)'), qr/22023.*key type uuid, not text/, 'or one of another key type');
+
+SKIP: {
+    skip 'soft errors need PostgreSQL 16', 3 if sql($server, 'SHOW server_version_num') < 160000;
+    my $hex = join ',', map { unpack 'H*', $_ } @malformed;
+    is(sql($server, qq(
+        SELECT count(*) FROM string_to_table('$hex', ',') AS hex, unnest('{llbeta, llbeta_state, llbeta_mmv_state}'::text[]) AS type
+        WHERE pg_input_is_valid(hex, type))), 0, 'each fault is a soft error');
+    is(sql($server, q(
+        SELECT string_agg(coalesce(soft.sql_error_code, 'valid'), ' ' ORDER BY number),
+               bool_and(coalesce(soft.sql_error_code || ' ' || soft.message = hard, hard = 'true'))
+        FROM (VALUES (1, 'hello', 'llbeta'), (2, '\021\213\177', 'llbeta'), (3, '\021\9', 'llbeta'), (4, '\x108b7f', 'llbeta'),
+                     (5, llbeta_empty(12)::text, 'llbeta(14)'), (6, llbeta_add(NULL, 1)::text, 'llbeta(14, bigint)'),
+                     (7, llbeta_empty(16)::text, 'llbeta(14, bigint)'), (8, '{118b7f, 118b}', 'llbeta[]')) AS t (number, input, type),
+             pg_input_error_info(input, type) AS soft, outcome(format('SELECT %L::%s IS NOT NULL', input, type)) AS hard)),
+        '22P02 valid 22P02 22023 22023 22023 valid 22P03|t', 'a soft error is the error that a cast gives');
+    fails_with($server, q(SELECT pg_input_is_valid('zz', 'llbeta'); SELECT llbeta_empty(3)), qr/22023/, 'and later errors are hard');
+}
+
+SKIP: {
+    skip 'ON_ERROR needs PostgreSQL 17', 1 if sql($server, 'SHOW server_version_num') < 170000;
+    is(sql($server, qq(
+        COPY (VALUES (1, sketch_of(1, 5)::text), (2, 'hello'), (3, llbeta_add(NULL, 'a')::text), (4, sketch_of(4, 9)::text))
+            TO '$directory/mixed';
+        CREATE TEMP TABLE loaded (id integer, s llbeta(14, bigint));
+        COPY loaded FROM '$directory/mixed' (ON_ERROR ignore);
+        SELECT array_agg(id), llbeta_count(s) FROM loaded)), '{1,4}|9', 'COPY can skip the rows that a column refuses');
+}
 
 my $has_hll = is_available($server, 'hll');
 note 'postgresql-hll is not installed, so the companion is skipped' unless $has_hll;
@@ -53,6 +81,8 @@ sql($server, qq(
     \\i test/support/rollups.sql
     CREATE TYPE colour AS ENUM ('red', 'green');
     CREATE TABLE colours AS SELECT llbeta_agg(c) AS s FROM unnest(enum_range(NULL::colour)) AS c;
+    CREATE TABLE typed (a llbeta(14, bigint) DEFAULT llbeta_empty(key_type => 'bigint'), b llbeta(8, float8), c llbeta(8, int32));
+    INSERT INTO typed (b, c) VALUES (llbeta_add(NULL, 1::float8), llbeta_add(llbeta_empty(8, 'bigquery'), llbeta_as_integer(1)));
     CREATE INDEX ON rollups ((#s));
     CREATE INDEX ON rollups USING hash (s);
     CREATE INDEX ON rollups (small);
@@ -66,9 +96,9 @@ sql($server, qq(
 
 my $everything = q(
     SET search_path = public, "Sketch Tools";
-    SELECT digest_of('TABLE ' || name) FROM unnest('{rollups, totals, frozen, as_hll}'::text[]) AS name;
+    SELECT digest_of('TABLE ' || name) FROM unnest('{rollups, typed, totals, frozen, as_hll}'::text[]) AS name;
     SELECT #llbeta_add(s, 'red'::colour) FROM colours;
-    SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid = 'rollups'::regclass AND attnum > 0 ORDER BY attnum;
+    SELECT format_type(atttypid, atttypmod) FROM pg_attribute WHERE attrelid IN ('rollups'::regclass, 'typed'::regclass) AND attnum > 0 ORDER BY attname;
     SELECT indexdef FROM pg_indexes WHERE tablename = 'rollups' ORDER BY 1);
 for my $format (qw(custom plain)) {
     sql($server, "CREATE DATABASE $format");

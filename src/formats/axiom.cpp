@@ -44,7 +44,7 @@ size_t dense_size(int version, int precision) {
 }
 
 Sketch import(Bytes blob) {
-  Reader reader("axiom", blob);
+  Reader reader(axiom_format, blob);
   const Bytes preamble = reader.take(kPreambleSize, "header");
   const int version = reader.in_range(preamble[0], 1, 2, "the version");
   const int precision = reader.in_range(preamble[1], kMinPrecision, kMaxPrecision, "the precision");
@@ -73,6 +73,9 @@ bool has_length(Bytes blob) {
   const auto number_at = [&](size_t offset) -> size_t {
     return offset + 4 <= blob.size ? __builtin_bswap32(load<u32>(blob.data + offset)) : 0;
   };
+  if (blob.size < kPreambleSize) {
+    return false;
+  }
   if (blob[3] == 0) {
     const size_t size = dense_size(blob[0], blob[1]);
     return number_at(kPreambleSize) == size && blob.size == kPreambleSize + 4 + size;
@@ -83,6 +86,6 @@ bool has_length(Bytes blob) {
 
 }  // namespace
 
-const Format axiom_format = {"axiom", import, has_signature, has_length};
+const Format axiom_format = {"axiom", import, has_signature, has_length, nullptr};
 
 }  // namespace llbeta

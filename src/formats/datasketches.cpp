@@ -1,31 +1,13 @@
 // Apache DataSketches HLL, compact or updatable, as Spark, Druid and the libraries write it.
+#include "formats/datasketches.hpp"
+
 #include "formats/formats.hpp"
 #include "formats/importer.hpp"
 
 namespace llbeta {
 namespace {
 
-enum Mode : u8 { kList, kSet, kRegisters };
-enum Width : u8 { kFourBits, kSixBits, kEightBits };
-
-constexpr u8 kSerialVersion = 1;
-constexpr u8 kFamily = 7;
-constexpr u8 kPreambleWords[] = {2, 3, 10};
-constexpr u8 kEmptyFlag = 4;
-constexpr u8 kCompactFlag = 8;
-constexpr u8 kExceptionNibble = 15;
-constexpr size_t kListSlots = 8;
-
-struct Preamble {
-  int precision;
-  int table_bits;
-  u8 flags;
-  u8 count_or_minimum;
-  Mode mode;
-  Width width;
-
-  bool compact() const { return (flags & kCompactFlag) != 0; }
-};
+using namespace datasketches;
 
 Preamble read_preamble(Reader &reader) {
   const Bytes bytes = reader.take(8, "preamble");
@@ -40,6 +22,13 @@ Preamble read_preamble(Reader &reader) {
       bytes[6],
       mode,
       static_cast<Width>(reader.in_range(bytes[7] >> 2, kFourBits, kEightBits, "the width code"))};
+}
+
+size_t registers_size(const Preamble &preamble) {
+  const size_t count = size_t{1} << preamble.precision;
+  return preamble.width == kFourBits  ? count / 2
+         : preamble.width == kSixBits ? count * 6 / 8 + 1
+                                      : count;
 }
 
 size_t table_slots(const Reader &reader, const Preamble &preamble) {
@@ -69,7 +58,7 @@ void read_coupons(Reader &reader, const Preamble &preamble, Importer &importer) 
   const u32 count =
       is_list ? reader.in_range(preamble.count_or_minimum, 0, kListSlots, "the coupon count")
               : reader.little32("coupon count");
-  const bool has_table = !preamble.compact() && !(count == 0 && reader.at_end());
+  const bool has_table = !preamble.compact() && !(count == 0 && reader.is_finished());
   const size_t slots = !has_table ? count : is_list ? kListSlots : table_slots(reader, preamble);
   // A coupon is a Word of the split layout as it stands.
   read_table(reader, slots, count, "coupons", [&](u32 coupon) { importer.add_word(coupon); });
@@ -80,7 +69,7 @@ void read_coupons(Reader &reader, const Preamble &preamble, Importer &importer) 
 
 void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 exceptions,
                              Importer &importer) {
-  const Bytes nibbles = reader.take(importer.register_count() / 2, "registers");
+  const Bytes nibbles = reader.take(registers_size(preamble), "registers");
   u32 marked = 0;
   importer.set_all_registers([&](u32 index) {
     const u8 nibble = nibble_low_first(nibbles, index);
@@ -94,7 +83,7 @@ void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 excep
   size_t slots = exceptions;
   if (!preamble.compact() && exceptions > 0) {
     slots = table_slots(reader, preamble);
-  } else if (!preamble.compact() && !reader.at_end()) {
+  } else if (!preamble.compact() && !reader.is_finished()) {
     // An unused table has a size that the preamble need not give: a power of two, from four slots.
     slots = size_t{1} << std::max(2, bit_width(reader.remaining() / sizeof(u32)) - 1);
   }
@@ -116,23 +105,33 @@ void read_four_bit_registers(Reader &reader, const Preamble &preamble, u32 excep
 void read_registers(Reader &reader, const Preamble &preamble, Importer &importer) {
   reader.take(28, "summary");
   const u32 exceptions = reader.little32("summary");
-  const size_t size = importer.register_count();
-  if ((preamble.flags & kEmptyFlag) != 0 && reader.at_end()) {
+  if ((preamble.flags & kEmptyFlag) != 0 && reader.is_finished()) {
     return;
   }
   if (preamble.width == kFourBits) {
     read_four_bit_registers(reader, preamble, exceptions, importer);
   } else if (preamble.width == kSixBits) {
-    const Bytes body = reader.take(size * 6 / 8 + 1, "registers");
+    const Bytes body = reader.take(registers_size(preamble), "registers");
     importer.set_all_registers([&](u32 index) { return sextet(body, index); });
   } else {
-    const Bytes body = reader.take(size, "registers");
+    const Bytes body = reader.take(registers_size(preamble), "registers");
     importer.set_all_registers([&](u32 index) { return body[index]; });
   }
 }
 
+// An updatable sketch may come in its whole buffer: room for its largest form, with the rest zero.
+void skip_unused_buffer(Reader &reader, const Preamble &preamble, size_t blob_size) {
+  const size_t table_size =
+      preamble.width == kFourBits ? sizeof(u32) << kExceptionTableBits[preamble.precision] : 0;
+  const size_t least = kRegistersOffset + registers_size(preamble) + table_size;
+  const size_t zeros = std::min(reader.rest().text().find_first_not_of('\0'), reader.remaining());
+  if (!preamble.compact() && blob_size - reader.remaining() + zeros >= least) {
+    reader.take(zeros, "buffer");
+  }
+}
+
 Sketch import(Bytes blob) {
-  Reader reader("datasketches", blob);
+  Reader reader(datasketches_format, blob);
   const Preamble preamble = read_preamble(reader);
   Importer importer(reader, Scheme::datasketches, preamble.precision);
   if (preamble.mode == kRegisters) {
@@ -140,6 +139,7 @@ Sketch import(Bytes blob) {
   } else {
     read_coupons(reader, preamble, importer);
   }
+  skip_unused_buffer(reader, preamble, blob.size);
   reader.expect_end();
   if ((preamble.flags & kEmptyFlag) != 0 && !importer.result()->is_empty()) {
     reader.reject("it is flagged as empty, but holds values");
@@ -154,6 +154,6 @@ bool has_signature(Bytes blob) {
 
 }  // namespace
 
-const Format datasketches_format = {"datasketches", import, has_signature, nullptr};
+const Format datasketches_format = {"datasketches", import, has_signature, nullptr, write};
 
 }  // namespace llbeta

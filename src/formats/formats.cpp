@@ -2,6 +2,8 @@
 
 #include "core/names.hpp"
 #include "core/storage/encoding.hpp"
+#include "formats/pasted_text.hpp"
+#include "formats/reader.hpp"
 
 namespace llbeta {
 namespace {
@@ -18,6 +20,23 @@ constexpr const char *kFormatsHint =
        a.name, b.name);
 }
 
+// Chooses between two formats whose signatures overlap.
+const Format &by_length(Bytes blob, const Format &a, const Format &b) {
+  for (const size_t cut : {0, 1, 2}) {
+    if (cut > 0 && !is_line_break(blob.from(blob.size - cut))) {
+      continue;
+    }
+    const Bytes body{blob.data, blob.size - cut};
+    if (a.has_length(body) && b.has_length(body)) {
+      fail_ambiguous(Fault::invalid_argument, "could be either", a, b);
+    }
+    if (a.has_length(body) || b.has_length(body)) {
+      return a.has_length(body) ? a : b;
+    }
+  }
+  fail_ambiguous(Fault::malformed_bytes, "has the wrong length for either", a, b);
+}
+
 const Format &recognise(Bytes blob) {
   const Format *found = nullptr;
   for (const Format *format : kFormats) {
@@ -27,13 +46,7 @@ const Format &recognise(Bytes blob) {
     if (found == nullptr) {
       found = format;
     } else if (found->has_length != nullptr && format->has_length != nullptr) {
-      const bool first_fits = found->has_length(blob);
-      if (first_fits == format->has_length(blob)) {
-        fail_ambiguous(first_fits ? Fault::invalid_argument : Fault::malformed_bytes,
-                       first_fits ? "could be either" : "has the wrong length for either", *found,
-                       *format);
-      }
-      found = first_fits ? found : format;
+      found = &by_length(blob, *found, *format);
     }
   }
   if (found == nullptr) {
@@ -68,7 +81,11 @@ Sketch import_as(const Format &format, Bytes blob) {
 }
 
 Sketch import_recognised(Bytes blob) {
-  return is_native(blob) ? decode_strictly(blob) : import_as(recognise(blob), blob);
+  const std::optional<Bytes> bytes = is_native(blob) ? blob : decode_if_text(blob, "llbeta");
+  if (!bytes) {
+    return {};
+  }
+  return is_native(*bytes) ? decode_strictly(*bytes) : import_as(recognise(*bytes), *bytes);
 }
 
 }  // namespace llbeta

@@ -1,4 +1,5 @@
-// Reading other systems' sketches. Every importer allocates its result, and fails on a bad blob.
+// Other systems' sketches. Every importer and exporter allocates its result, and fails on what it
+// cannot carry.
 #pragma once
 
 #include <string_view>
@@ -18,6 +19,8 @@ struct Format {
   bool (*has_signature)(Bytes blob);
   // Whether its lengths add up too. Only formats whose signatures overlap need it.
   bool (*has_length)(Bytes blob);
+  // Null where the format is only read, and for hll, whose export has parameters.
+  Bytes (*write)(const SketchData &sketch);
 };
 
 extern const Format hll_format;
@@ -35,7 +38,8 @@ void check_import_size(size_t size, size_t limit, const char *format);
 
 Sketch import_as(const Format &format, Bytes blob);
 
-// Our own format, validated, or whichever foreign one the blob is.
+// Our own format, validated, or whichever foreign one the blob is, as bytes or as text. Returns a
+// null handle for postgresql-hll's UNDEFINED, and for a client's word for NULL.
 Sketch import_recognised(Bytes blob);
 
 }  // namespace llbeta

@@ -20,9 +20,17 @@ constexpr u8 kDefaultCutoffByte = kSparseBit | kAutomaticCutoff;
 
 u8 cap_of_width(int width) { return std::min<int>(kNoCap, (1 << width) - 1); }
 
+// These lists have no count, so a line break after one looks like an entry that was cut short.
+void refuse_line_break(const Reader &reader, Bytes left_over) {
+  if (is_line_break(left_over)) {
+    reader.reject("it either has a line break after its end, or is cut short in its last entry");
+  }
+}
+
 void read_explicit(Reader &reader, Importer &importer) {
   std::int64_t previous = 0;
   for (bool first = true; !reader.at_end(); first = false) {
+    refuse_line_break(reader, reader.rest());
     const u64 hash = __builtin_bswap64(load<u64>(reader.take(8, "EXPLICIT hashes").data));
     if (!first && static_cast<std::int64_t>(hash) <= previous) {
       reader.reject("its EXPLICIT hashes are not in ascending order");
@@ -51,6 +59,7 @@ void read_sparse(Reader &reader, Importer &importer, int precision, int width) {
     next_index = (word >> width) + 1;
   }
   if (bits_left >= 8 || !bits.padding_is_zero()) {
+    refuse_line_break(reader, body.from(body.size - bits_left / 8));
     reader.reject("it ends in part of a SPARSE register");
   }
 }
@@ -62,7 +71,7 @@ void read_full(Reader &reader, Importer &importer, int width) {
 }
 
 Sketch import(Bytes blob) {
-  Reader reader("hll", blob);
+  Reader reader(hll_format, blob);
   const u8 type = reader.byte("header");
   reader.in_range(type >> 4, 1, 1, "the version");
   reader.in_range(type & 15, 0, kFull & 15, "the type");
@@ -153,7 +162,7 @@ Sketch registers_for_export(const SketchData &sketch, const HllParameters &param
 
 }  // namespace
 
-const Format hll_format = {"hll", import, has_signature, nullptr};
+const Format hll_format = {"hll", import, has_signature, nullptr, nullptr};
 
 HllParameters HllParameters::for_shape(const Shape &shape) {
   const u8 cutoff = shape.hll.cutoff_change ^ kDefaultCutoffByte;

@@ -4,19 +4,16 @@
 #include <charconv>
 
 #include "core/names.hpp"
+#include "formats/notations.hpp"
 
 namespace llbeta {
 
-Bytes without_leading_space(Bytes text) {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-  if (text.starts_with(kByteOrderMark)) {
-    text = text.from(kByteOrderMark.size());
-  }
-  return text.from(std::min(text.text().find_first_not_of(" \t\r\n"), text.size));
+void JsonReader::skip_space() {
+  text_.take(text_.remaining() - without_leading_space(text_.rest().text()).size(), "JSON");
 }
 
 char JsonReader::peek() {
-  text_.take(text_.remaining() - without_leading_space(text_.rest()).size, "JSON");
+  skip_space();
   if (text_.at_end()) {
     text_.reject("its JSON is cut short");
   }
@@ -90,7 +87,7 @@ JsonReader JsonReader::skip_value(int depth) {
 }
 
 void JsonReader::expect_end() {
-  text_.take(text_.remaining() - without_leading_space(text_.rest()).size, "JSON");
+  skip_space();
   text_.expect_end();
 }
 

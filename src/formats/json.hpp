@@ -8,8 +8,6 @@
 
 namespace llbeta {
 
-Bytes without_leading_space(Bytes text);
-
 class JsonReader {
  public:
   explicit JsonReader(const Reader &text) : text_(text) {}
@@ -50,6 +48,7 @@ class JsonReader {
     expect(close);
   }
 
+  void skip_space();
   char peek();
   bool accept(char wanted);
   void expect(char wanted);

@@ -1,105 +1,202 @@
+// Tools wrap one another's output: base64 in a Python literal in a CSV cell in a UTF-16 file. So
+// text is undone a layer at a time, until what is left is binary, or is plain JSON.
 #include "formats/pasted_text.hpp"
 
-#include "formats/json.hpp"
+#include "core/storage/encoding.hpp"
+#include "formats/notations.hpp"
+#include "formats/result_table.hpp"
 
 namespace llbeta {
 namespace {
 
-constexpr std::string_view kSpace = " \t\r\n";
-constexpr u8 kIgnored = 64;
-constexpr u8 kInvalid = 65;
+constexpr int kMostLayers = 8;
 
-using Alphabet = std::array<u8, 256>;
-
-// Two spellings of the same digits.
-constexpr Alphabet alphabet_of(std::string_view digits, std::string_view other_digits) {
-  Alphabet values{};
-  for (u8 &value : values) {
-    value = kInvalid;
+// Every format but Snowflake's JSON has a control character in its first fields.
+bool is_text(Bytes bytes) {
+  const std::string_view text = without_leading_space(bytes.text());
+  if (text.empty() || static_cast<u8>(text[0]) > 127) {
+    return false;
   }
-  for (const char space : kSpace) {
-    values[static_cast<u8>(space)] = kIgnored;
+  for (size_t offset = 0; offset < text.size(); ++offset) {
+    check_interrupts_at(offset);
+    if (static_cast<u8>(text[offset]) < ' ' && kSpace.find(text[offset]) == kNowhere) {
+      return false;
+    }
   }
-  for (size_t value = 0; value < digits.size(); ++value) {
-    values[static_cast<u8>(digits[value])] = static_cast<u8>(value);
-    values[static_cast<u8>(other_digits[value])] = static_cast<u8>(value);
-  }
-  return values;
+  return true;
 }
 
-constexpr Alphabet kHex = alphabet_of("0123456789abcdef", "0123456789ABCDEF");
-constexpr Alphabet kBase64 =
-    alphabet_of("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/",
-                "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_");
-
-Bytes without_trailing(Bytes text, std::string_view characters) {
-  return {text.data, text.text().find_last_not_of(characters) + 1};
+bool is_null(std::string_view text) {
+  return text == "null" || text == "NULL" || text == "\\N" || text == "(nil)" || text == "None";
 }
 
-Bytes trimmed(Bytes text) { return without_trailing(without_leading_space(text), kSpace); }
-
-// Drops the quotes that a CSV cell, a JSON string or an SQL literal leaves around a blob.
-Bytes unquoted(Bytes text) {
-  const bool is_quoted =
-      text.size >= 2 && (text[0] == '"' || text[0] == '\'') && text[text.size - 1] == text[0];
-  return is_quoted ? trimmed({text.data + 1, text.size - 2}) : text;
+// Whether it has such quotes, and all in pairs, as inside a CSV cell or an SQL literal.
+bool has_doubled(std::string_view text, char quote) {
+  bool found = false;
+  size_t step = 0;
+  for (size_t at = text.find(quote); at != kNowhere; at = text.find(quote, at + 2)) {
+    check_interrupts_at(step++);
+    if (at + 1 == text.size() || text[at + 1] != quote) {
+      return false;
+    }
+    found = true;
+  }
+  return found;
 }
 
-size_t hex_prefix_size(Bytes text) {
+Bytes undoubled(std::string_view text, char quote) {
+  auto *bytes = static_cast<u8 *>(allocate(text.size()));
+  size_t size = 0;
+  for (size_t offset = 0; offset < text.size(); offset += text[offset] == quote ? 2 : 1) {
+    check_interrupts_at(size);
+    bytes[size++] = text[offset];
+  }
+  return {bytes, size};
+}
+
+// In plain JSON, a backslash can stand only inside a string.
+bool is_escaped_json(std::string_view text) { return text.find('\\') < text.find('"'); }
+
+bool is_plain_json(std::string_view text) {
+  return starts_with(text, "{") && !is_escaped_json(text) && !has_doubled(text, '"');
+}
+
+size_t hex_prefix_size(std::string_view text) {
   for (const std::string_view prefix : {"\\x", "\\X", "\\\\x", "0x", "0X"}) {
-    if (text.starts_with(prefix)) {
+    if (starts_with(text, prefix)) {
       return prefix.size();
     }
   }
   return 0;
 }
 
-Bytes decode_digits(Bytes text, const Alphabet &alphabet, int digit_bits, const char *format) {
-  const char *notation = digit_bits == 4 ? "hex" : "base64";
-  auto *bytes = static_cast<u8 *>(allocate(bytes_for_bits(text.size * digit_bits)));
-  BitWriter writer(bytes);
-  size_t bits = 0;
-  for (size_t offset = 0; offset < text.size; ++offset) {
-    check_interrupts_at(offset);
-    const u8 value = alphabet[text[offset]];
-    if (value == kInvalid) {
-      const bool printable = text[offset] >= ' ' && text[offset] < 127;
-      fail(Fault::malformed_text, nullptr,
-           "invalid %s sketch: '%c' (0x%02x) at offset %zu is not a %s digit", format,
-           printable ? text[offset] : '?', text[offset], offset, notation);
-    }
-    if (value != kIgnored) {
-      writer.write(value, digit_bits);
-      bits += digit_bits;
-    }
+// Every foreign format's first byte is below 0xA0, so its hex begins with a digit and its base64
+// never does. Ours begins with 0xB1.
+bool is_hex(std::string_view text) {
+  return hex_prefix_size(text) > 0 || text.substr(0, 1).find_first_of("0123456789") == 0 ||
+         starts_with(text, "b1") || starts_with(text, "B1");
+}
+
+// A + is also a base64 digit. It is taken for a mark only in the very lines that psql prints for
+// encode(): indented, 76 digits wide, and adding up to whole groups of four.
+bool is_base64_from_psql(std::string_view text) {
+  const size_t first_break = text.find_first_of("\r\n");
+  const size_t last_break = text.find_last_of("\r\n");
+  return first_break == 77 && starts_with(text.substr(last_break + 1), " ") &&
+         trimmed(text.substr(last_break)).size() % 4 == 0;
+}
+
+void refuse_shortened(std::string_view text, const TextSource &source) {
+  if (text.find("...") != kNowhere || text.find("\xE2\x80\xA6") != kNowhere) {
+    source.reject("it is cut short at \"...\" by the client that printed it");
   }
-  if (bits % 8 >= static_cast<size_t>(digit_bits)) {
-    fail(Fault::malformed_text, nullptr, "invalid %s sketch: its %s ends in part of a byte", format,
-         notation);
+}
+
+// What stands between an opening of that size and the closing character.
+std::string_view inside(std::string_view text, size_t opening, char closing,
+                        const TextSource &source) {
+  if (text.size() <= opening || text.back() != closing) {
+    refuse_shortened(text, source);
+    source.reject("it begins with %.*s but does not end with %c", static_cast<int>(opening),
+                  text.data(), closing);
   }
-  return {bytes, bits / 8};
+  return text.substr(opening, text.size() - opening - 1);
+}
+
+bool is_quote(char character) { return character == '"' || character == '\''; }
+
+// Such as X'...', where `letters` are the two cases of the letter.
+bool is_literal(std::string_view text, std::string_view letters) {
+  return text.size() >= 2 && letters.find(text[0]) != kNowhere && is_quote(text[1]);
+}
+
+Bytes decode_hex_or_base64(std::string_view text, const TextSource &source) {
+  refuse_shortened(text, source);
+  if (has_continuation_marks(text) && (is_hex(text) || is_base64_from_psql(text))) {
+    return without_continuation_marks(text);
+  }
+  if (!is_hex(text)) {
+    return decode_base64(text, source);
+  }
+  if (text.back() == '+') {
+    source.reject("it is cut short: its last line ends in +, which says that more follow");
+  }
+  return decode_hex_digits(text.substr(hex_prefix_size(text)), source);
+}
+
+// Allocates what the outermost layer holds.
+Bytes undo_layer(Bytes layer, const TextSource &source) {
+  if (is_utf16(layer)) {
+    return decode_utf16(layer, source);
+  }
+  // Among escapes, a space at the end is a byte of the blob.
+  const std::string_view to_the_end = without_leading_space(layer.text());
+  const std::string_view text = without_trailing(to_the_end, kSpace);
+  if (starts_with(text, "{")) {
+    return is_escaped_json(text) ? decode_escapes(text, 0, source) : undoubled(text, '"');
+  }
+  if (is_result_table(text)) {
+    return only_cell(text, source);
+  }
+  if (!text.empty() && is_quote(text[0])) {
+    const std::string_view quoted = inside(text, 1, text[0], source);
+    return has_doubled(quoted, text[0]) ? undoubled(quoted, text[0]) : copy_of(quoted);
+  }
+  if (constexpr std::string_view kCall = "bytearray("; starts_with(text, kCall)) {
+    return copy_of(inside(text, kCall.size(), ')', source));
+  }
+  if (is_literal(text, "bB")) {
+    return decode_escapes(inside(text, 2, text[1], source), text[1], source);
+  }
+  if (is_literal(text, "xX")) {
+    return decode_hex_digits(inside(text, 2, text[1], source), source);
+  }
+  if (starts_with(text, "[")) {
+    refuse_shortened(text, source);
+    return decode_byte_list(inside(text, 1, ']', source), source);
+  }
+  if (text.find('\\', hex_prefix_size(text)) != kNowhere) {
+    return decode_escapes(to_the_end, 0, source);
+  }
+  return decode_hex_or_base64(text, source);
+}
+
+std::optional<Bytes> undo_layers(Bytes text, const TextSource &source) {
+  for (int depth = 0; depth < kMostLayers; ++depth) {
+    const std::string_view bare = trimmed(text.text());
+    if (is_null(bare)) {
+      return std::nullopt;
+    }
+    const bool is_json = is_plain_json(bare) && !is_utf16(text);
+    const Bytes inner = is_json ? copy_of(bare) : undo_layer(text, source);
+    if (depth > 0) {
+      deallocate(text);
+    }
+    if (is_json || !(is_text(inner) || is_utf16(inner))) {
+      return inner;
+    }
+    text = inner;
+  }
+  source.reject("it is wrapped in more than %d layers of quotes and encodings", kMostLayers);
 }
 
 }  // namespace
 
 Bytes decode_hex(Bytes text, const char *format) {
   check_import_size(text.size, kMaxPastedSize, format);
-  text = trimmed(text);
-  return decode_digits(text.from(hex_prefix_size(text)), kHex, 4, format);
+  const std::string_view hex = trimmed(text.text());
+  return decode_hex_digits(hex.substr(hex_prefix_size(hex)), {format, Fault::malformed_text});
 }
 
-Bytes decode_pasted(Bytes text, const char *format) {
+std::optional<Bytes> decode_pasted(Bytes text, const char *format) {
   check_import_size(text.size, kMaxPastedSize, format);
-  text = unquoted(trimmed(text));
-  if (text.starts_with("{") || text.starts_with("[")) {
-    return Bytes::of(std::memcpy(allocate(text.size), text.data, text.size), text.size);
-  }
-  // Every format's first byte is below 0xA0, so its hex begins with a digit and its base64 never
-  // does.
-  if (hex_prefix_size(text) > 0 || (text.size > 0 && kHex[text[0]] < 10)) {
-    return decode_hex(text, format);
-  }
-  return decode_digits(without_trailing(text, "= \t\r\n"), kBase64, 6, format);
+  return undo_layers(text, {format, Fault::malformed_text});
+}
+
+std::optional<Bytes> decode_if_text(Bytes file, const char *format) {
+  check_import_size(file.size, kMaxImportSize, format);
+  return is_text(file) || is_utf16(file) ? undo_layers(file, {format, Fault::malformed_bytes})
+                                         : file;
 }
 
 }  // namespace llbeta

@@ -4,7 +4,17 @@
 #include <cstdarg>
 #include <cstdio>
 
+#include "formats/formats.hpp"
+
 namespace llbeta {
+
+Reader::Reader(const Format &format, Bytes blob) : Reader(format.name, blob) {
+  if (!format.has_signature(blob)) {
+    hint_ =
+        "It does not begin as this format does. Check the format's name, and pass one value with "
+        "no column heading or other text around it.";
+  }
+}
 
 void Reader::reject(const char *fault, ...) const {
   char text[200];
@@ -12,7 +22,7 @@ void Reader::reject(const char *fault, ...) const {
   va_start(arguments, fault);
   std::vsnprintf(text, sizeof text, fault, arguments);
   va_end(arguments);
-  fail(Fault::malformed_bytes, nullptr, "invalid %s sketch: %s", format_, text);
+  fail(Fault::malformed_bytes, hint_, "invalid %s sketch: %s", format_, text);
 }
 
 Bytes Reader::take(size_t size, const char *what) {
@@ -40,7 +50,7 @@ u64 Reader::varint(const char *what) {
 }
 
 void Reader::expect_end() const {
-  if (!at_end()) {
+  if (!is_finished()) {
     reject("%zu extra bytes follow its end", rest_.size);
   }
 }

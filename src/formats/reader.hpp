@@ -5,12 +5,21 @@
 
 namespace llbeta {
 
+struct Format;
+
+// A client that prints a blob's own bytes ends them with one.
+inline bool is_line_break(Bytes bytes) { return bytes.text() == "\n" || bytes.text() == "\r\n"; }
+
 class Reader {
  public:
+  // For a whole blob. If it does not begin as the format does, any error has a hint that says so.
+  Reader(const Format &format, Bytes blob);
   Reader(const char *format, Bytes blob) : format_(format), rest_(blob) {}
 
   size_t remaining() const { return rest_.size; }
   bool at_end() const { return rest_.size == 0; }
+  // Whether nothing is left but perhaps a line break. Ask only where the blob may end.
+  bool is_finished() const { return at_end() || is_line_break(rest_); }
   Bytes rest() const { return rest_; }
 
   // `what` names the field in the message for a blob that is cut short.
@@ -32,6 +41,7 @@ class Reader {
  private:
   const char *format_;
   Bytes rest_;
+  const char *hint_ = nullptr;
 };
 
 // Register `index` of four-bit registers.

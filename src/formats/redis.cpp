@@ -1,6 +1,5 @@
 // Redis and Valkey: the string that GET returns for a HyperLogLog key.
-#include "formats/redis.hpp"
-
+#include "formats/exporter.hpp"
 #include "formats/formats.hpp"
 #include "formats/importer.hpp"
 
@@ -33,7 +32,7 @@ void read_sparse(Reader &reader, Importer &importer) {
 }
 
 Sketch import(Bytes blob) {
-  Reader reader("redis", blob);
+  Reader reader(redis_format, blob);
   if (reader.take(kMagic.size(), "header").text() != kMagic) {
     reader.reject("it does not begin with HYLL, as the result of GET (not DUMP) does");
   }
@@ -83,17 +82,8 @@ void write_dense(const u8 *registers, u8 *body) {
   }
 }
 
-}  // namespace
-
-const Format redis_format = {"redis", import, has_signature, nullptr};
-
-Bytes export_redis(const SketchData &sketch) {
-  if (sketch.shape.scheme != Scheme::redis) {
-    fail(Fault::invalid_argument, "Build it with llbeta_agg(value, 14, 'redis').",
-         "cannot export a sketch of scheme %s as redis", traits(sketch.shape.scheme).name);
-  }
-  Sketch folded = Sketch::copy_of(sketch);
-  folded.reduce(kPrecision);
+Bytes write(const SketchData &sketch) {
+  Sketch folded = copy_for_export(sketch, Scheme::redis, kPrecision, kPrecision);
   folded.use_registers();
   u8 *blob = allocate_zeroed<u8>(kPreambleSize + kDenseSize);
   std::memcpy(blob, kMagic.data(), kMagic.size());
@@ -107,5 +97,9 @@ Bytes export_redis(const SketchData &sketch) {
   folded.release();
   return {blob, kPreambleSize + (sparse_size == 0 ? kDenseSize : sparse_size)};
 }
+
+}  // namespace
+
+const Format redis_format = {"redis", import, has_signature, nullptr, write};
 
 }  // namespace llbeta

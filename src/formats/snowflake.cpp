@@ -4,6 +4,7 @@
 #include "formats/formats.hpp"
 #include "formats/importer.hpp"
 #include "formats/json.hpp"
+#include "formats/notations.hpp"
 
 namespace llbeta {
 namespace {
@@ -77,10 +78,12 @@ void read_sparse(const Reader &reader, JsonReader json, Importer &importer) {
   deallocate(seen);
 }
 
+bool has_signature(Bytes blob) { return starts_with(without_leading_space(blob.text()), "{"); }
+
 Sketch import(Bytes blob) {
-  const Reader reader("snowflake", blob);
-  if (blob.size >= 2 && (blob[0] >= 0xFE || blob[0] == 0 || blob[1] == 0)) {
-    reader.reject("expected the JSON of HLL_EXPORT in UTF-8, not UTF-16 or a binary state");
+  const Reader reader(snowflake_format, blob);
+  if (!has_signature(blob)) {
+    reader.reject("expected the JSON object of HLL_EXPORT; a binary state cannot be read");
   }
   Member version{"version", {}};
   Member precision{"precision", {}};
@@ -107,10 +110,8 @@ Sketch import(Bytes blob) {
   return importer.result();
 }
 
-bool has_signature(Bytes blob) { return without_leading_space(blob).starts_with("{"); }
-
 }  // namespace
 
-const Format snowflake_format = {"snowflake", import, has_signature, nullptr};
+const Format snowflake_format = {"snowflake", import, has_signature, nullptr, nullptr};
 
 }  // namespace llbeta

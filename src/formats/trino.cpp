@@ -1,6 +1,8 @@
 // Trino, Presto and Athena: airlift's HyperLogLog, cast to varbinary.
+#include "formats/exporter.hpp"
 #include "formats/formats.hpp"
 #include "formats/importer.hpp"
+#include "formats/register_vector.hpp"
 
 namespace llbeta {
 namespace {
@@ -45,7 +47,7 @@ void read_dense(Reader &reader, Importer &importer, Tag tag) {
 }
 
 Sketch import(Bytes blob) {
-  Reader reader("trino", blob);
+  Reader reader(trino_format, blob);
   const auto tag =
       static_cast<Tag>(reader.in_range(reader.byte("header"), kDenseV1, kDenseV2, "the tag"));
   const int precision =
@@ -73,8 +75,60 @@ bool has_length(Bytes blob) {
   return blob.size >= 4 && blob.size == 4 + load<u16>(blob.data + 2) * sizeof(u32);
 }
 
+// A token has no rank where no register can depend on it. The least stands in, and since a merge
+// keeps the larger of two entries with one prefix, the value still counts once.
+Bytes write_sparse(const SketchData &sketch) {
+  u32 *entries = sorted_entries(
+      sketch, [](Prefix prefix) { return prefix.bits << 6 | (std::max(prefix.rank, 1U) - 1); });
+  const Bytes body = Bytes::of(entries, sketch.token_count * sizeof(u32));
+  Writer blob(4 + body.size);
+  blob.byte(kSparseV2);
+  blob.byte(sketch.shape.precision);
+  blob.little16(sketch.token_count);
+  blob.bytes(body);
+  deallocate(entries);
+  return blob.written();
+}
+
+Bytes write_dense(const SketchData &sketch) {
+  const Bytes registers = export_register_vector(sketch);
+  const u8 *end = registers.data + registers.size;
+  const u8 baseline = *std::min_element(registers.data, end);
+  const int full = baseline + kFullNibble;
+  const size_t overflows = std::count_if(registers.data, end, [&](u8 v) { return v > full; });
+  const auto nibble = [&](u32 index) { return std::min<int>(registers[index], full) - baseline; };
+
+  Writer blob(5 + registers.size / 2 + 3 * overflows);
+  blob.byte(kDenseV2);
+  blob.byte(sketch.shape.precision);
+  blob.byte(baseline);
+  for (u32 index = 0; index < registers.size; index += 2) {
+    blob.byte(nibble(index) << 4 | nibble(index + 1));
+  }
+  blob.little16(overflows);
+  for (u32 index = 0; index < registers.size; ++index) {
+    if (registers[index] > full) {
+      blob.little16(index);
+    }
+  }
+  for (u32 index = 0; index < registers.size; ++index) {
+    if (registers[index] > full) {
+      blob.byte(registers[index] - full);
+    }
+  }
+  deallocate(registers);
+  return blob.written();
+}
+
+Bytes write(const SketchData &sketch) {
+  Sketch folded = copy_for_export(sketch, Scheme::trino, kMinPrecision, kHighestPrecision);
+  const Bytes blob = folded->has_registers() ? write_dense(*folded) : write_sparse(*folded);
+  folded.release();
+  return blob;
+}
+
 }  // namespace
 
-const Format trino_format = {"trino", import, has_signature, has_length};
+const Format trino_format = {"trino", import, has_signature, has_length, write};
 
 }  // namespace llbeta

@@ -1,7 +1,6 @@
 // The functions that carry sketches from and to other systems.
 #include "formats/hll.hpp"
 #include "formats/pasted_text.hpp"
-#include "formats/redis.hpp"
 #include "formats/register_vector.hpp"
 #include "pg/blob.hpp"
 #include "pg/hashing/keys.hpp"
@@ -31,34 +30,44 @@ Datum return_with_key_type(FunctionCallInfo fcinfo, Sketch sketch) {
   return return_sketch(fcinfo, sketch);
 }
 
-// `unwrap` gives the blob that the first argument holds.
+// `unwrap` gives the blob that the first argument holds, or none where that stands for NULL.
 template <typename Unwrap>
 Datum import(FunctionCallInfo fcinfo, size_t limit, Unwrap unwrap) {
   const Format &format = format_arg(fcinfo);
   if (PG_ARGISNULL(0)) {
     PG_RETURN_NULL();
   }
-  const Bytes blob = unwrap(blob_arg(fcinfo, limit, format.name), format.name);
-  return return_with_key_type(fcinfo, import_as(format, blob));
+  const std::optional<Bytes> blob = unwrap(blob_arg(fcinfo, limit, format.name), format.name);
+  return return_with_key_type(fcinfo, blob ? import_as(format, *blob) : Sketch());
 }
 
-// A JSON string holds hex or base64; any other JSON is the blob itself.
-Bytes decode_jsonb(Datum json, const char *format) {
+// A JSON string holds a blob as text, and an array lists its bytes. An object is the blob itself.
+std::optional<Bytes> decode_jsonb(Datum json, const char *format) {
   Jsonb *document = DatumGetJsonbP(json);
   JsonbValue scalar;
-  if (JsonbExtractScalar(&document->root, &scalar) && scalar.type == jbvString) {
-    return decode_pasted(Bytes::of(scalar.val.string.val, scalar.val.string.len), format);
+  if (!JsonbExtractScalar(&document->root, &scalar)) {
+    return decode_pasted(bytes_of_cstring(JsonbToCString(nullptr, &document->root, 0)), format);
   }
-  return bytes_of_cstring(JsonbToCString(nullptr, &document->root, 0));
+  if (scalar.type == jbvNull) {
+    return std::nullopt;
+  }
+  if (scalar.type != jbvString) {
+    fail(Fault::malformed_bytes, "Pass hex or base64 as a JSON string.",
+         "invalid %s sketch: it is a JSON %s", format,
+         scalar.type == jbvNumeric ? "number" : "boolean");
+  }
+  return decode_pasted(Bytes::of(scalar.val.string.val, scalar.val.string.len), format);
 }
 
-Bytes export_to_redis(FunctionCallInfo fcinfo, const SketchData &sketch) {
+Bytes export_without_parameters(FunctionCallInfo fcinfo, const Format &format,
+                                const SketchData &sketch) {
   for (int position = 2; position < PG_NARGS(); ++position) {
     if (!PG_ARGISNULL(position)) {
-      fail(Fault::invalid_argument, nullptr, "format redis takes no parameters");
+      fail(Fault::invalid_argument, "To lower the precision, use llbeta_reduce.",
+           "format %s takes no parameters", format.name);
     }
   }
-  return export_redis(sketch);
+  return format.write(sketch);
 }
 
 Bytes export_to_hll(FunctionCallInfo fcinfo, const SketchData &sketch) {
@@ -71,9 +80,7 @@ Bytes export_to_hll(FunctionCallInfo fcinfo, const SketchData &sketch) {
 
 }  // namespace
 
-LLBETA_SQL_FUNCTION(llbeta_import_bytea) {
-  return import(fcinfo, kMaxImportSize, [](Bytes blob, const char *) { return blob; });
-}
+LLBETA_SQL_FUNCTION(llbeta_import_bytea) { return import(fcinfo, kMaxImportSize, decode_if_text); }
 
 LLBETA_SQL_FUNCTION(llbeta_import_text) { return import(fcinfo, kMaxPastedSize, decode_pasted); }
 
@@ -92,8 +99,9 @@ LLBETA_SQL_FUNCTION(llbeta_import_json) {
 
 LLBETA_SQL_FUNCTION(llbeta_export) {
   const Format &format = format_arg(fcinfo);
-  if (&format != &hll_format && &format != &redis_format) {
-    fail(Fault::unsupported, "Sketches can be exported as hll and redis.",
+  if (&format != &hll_format && format.write == nullptr) {
+    fail(Fault::unsupported,
+         "Sketches can be exported as hll, redis, datasketches, trino and bigquery.",
          "cannot export to format %s", format.name);
   }
   if (PG_ARGISNULL(0)) {
@@ -101,7 +109,7 @@ LLBETA_SQL_FUNCTION(llbeta_export) {
   }
   const Sketch sketch = sketch_arg(fcinfo, 0);
   return varlena_from(&format == &hll_format ? export_to_hll(fcinfo, *sketch)
-                                             : export_to_redis(fcinfo, *sketch));
+                                             : export_without_parameters(fcinfo, format, *sketch));
 }
 
 LLBETA_SQL_FUNCTION(llbeta_registers) {

@@ -94,15 +94,15 @@ Escape read_escape(std::string_view text) {
   if (const size_t letter = kLetters.find(text[0]); letter != kNowhere) {
     return {kMeanings[letter], 1};
   }
-  if (text[0] == 'x' || text[0] == 'u') {
-    // Above ASCII, nothing says which bytes a \u stands for.
-    const size_t size = text[0] == 'x' ? 3 : 5;
-    const int highest = text[0] == 'x' ? 255 : 127;
-    return {text.size() < size ? -1 : byte_of(text.substr(1, size - 1), 16, 0, highest), size};
-  }
-  const std::string_view three = text.substr(0, 3);
-  const std::string_view octal = three.substr(0, three.find_first_not_of("01234567"));
-  return {byte_of(octal, 8, 0, 255), octal.size()};
+  // Every digit must be there, or a text that was cut short could end in another byte.
+  const auto number = [&](size_t start, size_t size, int base, int highest) -> Escape {
+    return {text.size() < size ? -1 : byte_of(text.substr(start, size - start), base, 0, highest),
+            size};
+  };
+  // Above ASCII, nothing says which bytes a \u stands for.
+  return text[0] == 'x'   ? number(1, 3, 16, 255)
+         : text[0] == 'u' ? number(1, 5, 16, 127)
+                          : number(0, 3, 8, 255);
 }
 
 bool is_hex_pairs(std::string_view list) {
@@ -239,7 +239,7 @@ Bytes decode_utf16(Bytes text, const TextSource &source) {
           "it is binary data saved as UTF-16 text, which changes the bytes; save it as hex or "
           "base64");
     }
-    narrow[size++] = unit < 128 ? unit : 0xFF;
+    narrow[size++] = unit < 128 ? unit : unit == 0xA0 ? ' ' : 0xFF;
   }
   return {narrow, size};
 }

@@ -44,7 +44,8 @@ Bytes decode_byte_list(std::string_view list, const TextSource &source);
 
 // Whether it has a byte-order mark, or else holds nothing but printable ASCII and space.
 bool is_utf16(Bytes bytes);
-// A character outside ASCII becomes the byte 0xFF, which is a digit in no notation.
+// A no-break space becomes a space, and any other character outside ASCII the byte 0xFF, which no
+// notation takes.
 Bytes decode_utf16(Bytes text, const TextSource &source);
 
 }  // namespace llbeta

@@ -10,6 +10,8 @@ namespace llbeta {
 namespace {
 
 constexpr int kMostLayers = 8;
+constexpr std::string_view kNoBreakSpace =
+    "\xC2\xA0";  // which text copied from a web page may have
 
 // Every format but Snowflake's JSON has a control character in its first fields.
 bool is_text(Bytes bytes) {
@@ -54,11 +56,24 @@ Bytes undoubled(std::string_view text, char quote) {
   return {bytes, size};
 }
 
+Bytes with_plain_spaces(std::string_view text) {
+  auto *bytes = static_cast<u8 *>(allocate(text.size()));
+  size_t size = 0;
+  while (!text.empty()) {
+    check_interrupts_at(size);
+    const bool is_space = starts_with(text, kNoBreakSpace);
+    bytes[size++] = is_space ? ' ' : text[0];
+    text.remove_prefix(is_space ? kNoBreakSpace.size() : 1);
+  }
+  return {bytes, size};
+}
+
 // In plain JSON, a backslash can stand only inside a string.
 bool is_escaped_json(std::string_view text) { return text.find('\\') < text.find('"'); }
 
 bool is_plain_json(std::string_view text) {
-  return starts_with(text, "{") && !is_escaped_json(text) && !has_doubled(text, '"');
+  return starts_with(text, "{") && !is_escaped_json(text) && !has_doubled(text, '"') &&
+         text.find(kNoBreakSpace) == kNowhere;
 }
 
 size_t hex_prefix_size(std::string_view text) {
@@ -129,6 +144,9 @@ Bytes undo_layer(Bytes layer, const TextSource &source) {
   if (is_utf16(layer)) {
     return decode_utf16(layer, source);
   }
+  if (layer.text().find(kNoBreakSpace) != kNowhere) {
+    return with_plain_spaces(layer.text());
+  }
   // Among escapes, a space at the end is a byte of the blob.
   const std::string_view to_the_end = without_leading_space(layer.text());
   const std::string_view text = without_trailing(to_the_end, kSpace);
@@ -146,7 +164,10 @@ Bytes undo_layer(Bytes layer, const TextSource &source) {
     return copy_of(inside(text, kCall.size(), ')', source));
   }
   if (is_literal(text, "bB")) {
-    return decode_escapes(inside(text, 2, text[1], source), text[1], source);
+    // Escaped a second time, as in a JSON string, the literal's \' is \\', which leaves a bare
+    // quote.
+    const bool is_escaped_twice = text.find("\\\\") == text.find('\\');
+    return decode_escapes(inside(text, 2, text[1], source), is_escaped_twice ? 0 : text[1], source);
   }
   if (is_literal(text, "xX")) {
     return decode_hex_digits(inside(text, 2, text[1], source), source);

@@ -15,7 +15,9 @@ class Lines {
     std::string_view line;
     while (line.empty() && !rest_.empty()) {
       check_interrupts_at(count_++);
-      line = rest_.substr(0, rest_.find_first_of("\r\n"));
+      const auto *end =
+          std::find_if(rest_.begin(), rest_.end(), [](char c) { return c == '\n' || c == '\r'; });
+      line = rest_.substr(0, end - rest_.begin());
       rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
       line = without_trailing(line, kSpace);
     }

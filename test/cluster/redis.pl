@@ -19,15 +19,16 @@ my $redis = IPC::Run::start(
 END { local $?; $redis->kill_kill if $redis }
 for (1 .. 600) { last if -S "$directory/socket"; sleep 0.1 }
 
-# Any input is the last argument.
-sub redis {
-    my ($arguments, $input) = @_;
+# All that the client prints. Any input is the last argument.
+sub printed {
+    my ($mode, $arguments, $input) = @_;
     my @options = defined $input ? '-x' : ();
-    IPC::Run::run([ $client, '-s', "$directory/socket", '--raw', @options, @$arguments ], '<', \($input // ''), '>', \my $output)
+    IPC::Run::run([ $client, '-s', "$directory/socket", $mode, @options, @$arguments ], '<', \($input // ''), '>', \my $output)
       or die "$client failed";
-    chop $output;
     return $output;
 }
+
+sub redis { return printed('--raw', @_) =~ s/\n\z//r }
 
 sub add_range {
     my ($key, $low, $high) = @_;
@@ -35,7 +36,8 @@ sub add_range {
 }
 
 my $server = new_server('redis');
-sub stored { return "'\\x" . unpack('H*', redis([ 'GET', shift ])) . "'::bytea::llbeta" }
+sub bytea { return "'\\x" . unpack('H*', shift) . "'::bytea" }
+sub stored { return bytea(redis([ 'GET', shift ])) . '::llbeta' }
 
 for my $count (0, 1, 100, 1500, 5000, 200000) {
     add_range("theirs$count", 1, $count);
@@ -43,11 +45,23 @@ for my $count (0, 1, 100, 1500, 5000, 200000) {
     is(sql($server, "SELECT llbeta_registers($theirs) = llbeta_registers($ours), is_near(#$theirs, $count)"),
         't|t', "$count values fill the same registers");
 
+    my ($raw, $quoted, $csv) = map { bytea(printed($_, [ 'GET', "theirs$count" ])) } qw(--raw --no-raw --csv);
+    is(sql($server, qq(
+        SELECT count(*) FILTER (WHERE s = $theirs)
+        FROM unnest(ARRAY[$raw\::llbeta, $quoted\::llbeta, llbeta_import(encode($raw, 'base64'), 'redis'),
+                          llbeta_import(convert_from($quoted, 'UTF8'), 'redis'),
+                          llbeta_import(convert_from($csv, 'UTF8'), 'redis')]) AS s)),
+        5, "$count values import as the client prints them");
+
     redis([ 'SET', "ours$count" ], pack 'H*', sql($server, "SELECT encode(llbeta_export($ours, 'redis'), 'hex')"));
     is(redis([ 'PFCOUNT', "ours$count" ]), redis([ 'PFCOUNT', "theirs$count" ]), "Redis counts the export of $count");
     add_range("ours$count", 1, $count + 50);
     is(sql($server, "SELECT llbeta_registers(@{[ stored(qq(ours$count)) ]}) = llbeta_registers(sketch_of(1, $count + 50, 14, 'redis'))"),
         't', "Redis continues the export of $count");
+}
+
+for my $mode (qw(--no-raw --csv)) {
+    is(sql($server, 'SELECT ' . bytea(printed($mode, [ 'GET', 'absent' ])) . '::llbeta IS NULL'), 't', "no key is NULL with $mode");
 }
 
 redis([ 'PFADD', 'words', 'naïve', '', 'x' x 100 ]);

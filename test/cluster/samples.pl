@@ -73,5 +73,42 @@ for my $format (qw(hll redis datasketches trino bigquery snowflake axiom)) {
     }
 }
 
+# These list their inputs as an expression of i, or as the name of one value.
+my %expressions = (
+    'bigint i' => 'i::bigint', 'int32 i' => 'i', 'double i+0.25' => 'i + 0.25::float8', 'int8send(i)' => 'int8send(i)',
+    "'é'||i||repeat('x', i floor-mod 150)" => "'é' || i || repeat('x', (i % 150 + 150) % 150)",
+    zero => '0::float8', negative_zero => "'-0'::float8", nan => "'NaN'::float8",
+    infinity => "'Infinity'::float8", empty_string => "''::text");
+
+for my $format (qw(trino bigquery)) {
+    for my $sample (manifest("libraries/$format")) {
+        my $name = "libraries/$format/$sample->{file}";
+        my $count = $sample->{true_cardinality};
+        my $bytes = "'\\x" . unpack('H*', slurp_file("$samples/$name")) . "'::bytea";
+        my $sketch = "llbeta_import($bytes, '$format')";
+        my ($estimate, $precision, $error, $is_recognised) = split /\|/,
+          $run->("SELECT #s, precision, standard_error, s = $bytes\::llbeta FROM $sketch AS s, llbeta_info(s)");
+        is($is_recognised, 't', "$name is recognised");
+        cmp_ok(abs($estimate - $count), '<=', 3 * $error * $count, "$name estimates $count");
+        is($run->("SELECT llbeta_registers(b) = llbeta_registers(s), #(b || s) = #b, (llbeta_info(b)).key_type IS NOT DISTINCT FROM (llbeta_info(s)).key_type
+                   FROM $sketch AS s, llbeta_import(llbeta_export(s, '$format'), '$format') AS b"),
+            't|t|t', "$name goes out and comes back");
+
+        my ($values, $low, $high) = $sample->{inputs} =~ /^(?|(.+) for i in (-?\d+)\.\.(-?\d+)|the one value: (.+))/;
+        my $expression = $expressions{$values} // die "unknown inputs: $sample->{inputs}";
+        my $empty = "llbeta_empty($precision, '$format')";
+        $empty = "llbeta_import(llbeta_export($empty, '$format'), '$format', 'int32')" if $values eq 'int32 i';
+        my $rebuilt = "(SELECT llbeta_add_all($empty, array_agg($expression)) FROM generate_series(@{[ $low // 1 ]}, @{[ $high // 1 ]}) AS i)";
+        local $TODO = 'scheme trino hashes -0 as 0' if $values eq 'negative_zero';
+        is($run->("SELECT llbeta_registers(s) = llbeta_registers(r), #(s || r) = #s FROM $sketch AS s, $rebuilt AS t (r)"),
+            't|t', "$name is rebuilt from its inputs");
+
+        # The libraries' default forms are ours, but for Trino's unused ranks and BigQuery's count of rows.
+        if ($name =~ /trino.add_dense|_p15_sp20_/) {
+            is($run->("SELECT llbeta_export($rebuilt, '$format') = $bytes"), 't', "$name is written byte for byte");
+        }
+    }
+}
+
 $run->(undef);
 done_testing();

@@ -1,5 +1,5 @@
 // A libFuzzer target for each parser, chosen by LLBETA_FUZZ_TARGET. A parser may refuse its input.
-// What it accepts must survive storing, estimating, folding and merging.
+// What it accepts must survive storing, estimating, folding, merging and exporting.
 #include <cmath>
 #include <cstdlib>
 #include <functional>
@@ -20,6 +20,34 @@ void require(bool holds) {
   }
 }
 
+void check_export(const SketchData &sketch) {
+  const Shape &shape = sketch.shape;
+  const Format *format = shape.scheme == Scheme::redis          ? &redis_format
+                         : shape.scheme == Scheme::datasketches ? &datasketches_format
+                         : shape.scheme == Scheme::trino        ? &trino_format
+                         : shape.scheme == Scheme::bigquery     ? &bigquery_format
+                                                                : nullptr;
+  if (format == nullptr) {
+    return;
+  }
+  Bytes blob;
+  try {
+    blob = format->write(sketch);
+  } catch (const Failure &failure) {
+    require(failure.fault == Fault::unsupported ? format == &bigquery_format
+                                                : shape.precision < kDefaultPrecision);
+    return;
+  }
+  const Sketch back = import_as(*format, blob);
+  Sketch ours = Sketch::copy_of(sketch);
+  ours.reduce(back->shape.precision);
+  require(histogram_of(*ours) == histogram_of(*back));
+  // Nothing counts twice.
+  ours.merge(*back);
+  ours->shape.key = back->shape.key;
+  require(encode(*ours).text() == encode(*back).text());
+}
+
 // An error here escapes, and counts as a crash.
 void exercise(const SketchData &sketch) {
   const Bytes stored = encode(sketch);
@@ -34,6 +62,7 @@ void exercise(const SketchData &sketch) {
   } catch (const Failure &failure) {
     require(failure.fault == Fault::out_of_range);
   }
+  check_export(sketch);
   again.reduce(std::max(kMinPrecision, sketch.shape.precision - 2));
   decode_strictly(encode(*again));
 }
@@ -46,6 +75,12 @@ Sketch parse_mmv_state(Bytes input) {
   return {};
 }
 
+// The decoders alone, so that they get all of the time. Target `recognised` goes on to import.
+Sketch parse_pasted(Bytes input) {
+  require(decode_pasted(input, "pasted").value_or(Bytes{}).size <= input.size);
+  return {};
+}
+
 std::function<Sketch(Bytes)> parser_named(std::string_view name) {
   if (name == "stored") {
     return [](Bytes input) { return is_native(input) ? decode_strictly(input) : Sketch(); };
@@ -54,10 +89,7 @@ std::function<Sketch(Bytes)> parser_named(std::string_view name) {
     return import_recognised;
   }
   if (name == "pasted") {
-    return [](Bytes input) {
-      require(decode_pasted(input, "pasted").size <= input.size);
-      return Sketch();
-    };
+    return parse_pasted;
   }
   if (name == "registers") {
     return [](Bytes input) { return import_register_vector(input, Scheme::registers); };

@@ -1,35 +1,11 @@
-#include <fstream>
-#include <sstream>
-
 #include "formats/hll.hpp"
-#include "formats/redis.hpp"
 #include "formats/register_vector.hpp"
-#include "support/fixture.hpp"
+#include "support/blobs.hpp"
 
 namespace llbeta {
 namespace {
 
 using Formats = CoreTest;
-
-struct Blob {
-  std::string format;
-  std::string registers;
-  std::string bytes;
-};
-
-std::vector<Blob> blobs() {
-  std::ifstream file("test/support/blobs.txt");
-  std::vector<Blob> found;
-  for (std::string line; std::getline(file, line) && line.rfind("# Seeds", 0) != 0;) {
-    Blob blob;
-    if (std::istringstream(line) >> blob.format >> blob.registers >> blob.bytes && line[0] != '#') {
-      blob.bytes = from_hex(blob.bytes);
-      found.push_back(blob);
-    }
-  }
-  EXPECT_GT(found.size(), 20U) << "run from the top of the checkout";
-  return found;
-}
 
 std::string listed_registers(Sketch sketch) {
   const std::string vector = taken(export_register_vector(*sketch));
@@ -59,9 +35,7 @@ TEST_F(Formats, ACutOrPaddedBlobIsRefusedByName) {
         import_as(format_named(blob.format), {exact.data(), exact.size()});
       });
     };
-    // postgresql-hll's lists carry no count, so a cut between two entries cannot be seen.
-    const bool is_list = blob.format == "hll" && (blob.bytes[0] == 0x12 || blob.bytes[0] == 0x13);
-    for (size_t size = 0; size < (is_list ? 3 : blob.bytes.size()); ++size) {
+    for (size_t size = 0; size < (blob.is_open_list() ? 3 : blob.bytes.size()); ++size) {
       EXPECT_TRUE(is_refused(blob.bytes.substr(0, size))) << blob.format << " cut to " << size;
     }
     EXPECT_TRUE(is_refused(blob.bytes + '\1')) << blob.format;
@@ -79,7 +53,8 @@ TEST_F(Formats, ExportsImportToTheSameRegisters) {
   for (const size_t count : {0, 1, 100, 3000, 100000}) {
     const auto keys = random_words(count);
     const Sketch redis = sketch_of(Shape::of(14, Scheme::redis), keys);
-    EXPECT_EQ(listed_registers(import_recognised(export_redis(*redis))), listed_registers(redis));
+    EXPECT_EQ(listed_registers(import_recognised(redis_format.write(*redis))),
+              listed_registers(redis));
     for (int precision = kMinPrecision; precision <= 17; ++precision) {
       const Sketch ours = sketch_of(Shape::of(precision), keys);
       const Bytes blob = export_hll(*ours, HllParameters::for_shape(ours->shape));
@@ -90,13 +65,69 @@ TEST_F(Formats, ExportsImportToTheSameRegisters) {
   }
 }
 
-TEST_F(Formats, PastedTextTakesEveryNotation) {
-  for (const char *text : {"118b7f", "118B7F", "\\x118b7f", " 0x11 8b 7f\r\n", "EYt/", "EY\r\nt/\n",
-                           "\"EYt/\"", "EYt_"}) {
-    EXPECT_EQ(taken(decode_pasted(view(text), "hll")), "\x11\x8b\x7f") << text;
+TEST_F(Formats, ForeignExportsImportToTheSameRegisters) {
+  for (const Format *format : {&datasketches_format, &trino_format, &bigquery_format}) {
+    for (int precision = format == &bigquery_format ? 10 : 4; precision <= 18; precision += 2) {
+      const Shape shape = Shape::of(precision, scheme_named(format->name));
+      for (const size_t count : {0U, 1U, 8U, shape.token_limit(), 20000U}) {
+        Sketch ours = sketch_of(shape, random_words(count));
+        if (count == 20000) {
+          ours.add(shape.layout() == Layout::split ? Word{63} << 26 : 0);  // the highest value
+        }
+        const Sketch back = import_as(*format, format->write(*ours));
+        ours.reduce(format == &trino_format ? std::min(precision, 16) : precision);
+        EXPECT_EQ(listed_registers(back), listed_registers(ours))
+            << format->name << " " << precision << " " << count;
+        EXPECT_EQ(stored(merged(ours, back)), stored(back));
+      }
+    }
   }
-  for (const char *text : {"118b7", "11zz", "EYt/E", "EY!/"}) {
-    EXPECT_TRUE(fails(Fault::malformed_text, "hll", [&] { decode_pasted(view(text), "hll"); }));
+}
+
+TEST_F(Formats, BigQueryKeepsItsKeyType) {
+  for (const KeyType key : {KeyType{}, KeyType{KeyKind::integer}, KeyType{KeyKind::bigint},
+                            KeyType{KeyKind::text}, KeyType{KeyKind::other, 1000}}) {
+    const Sketch ours = sketch_of(Shape::of(15, Scheme::bigquery, key), {1});
+    EXPECT_EQ(import_recognised(bigquery_format.write(*ours))->shape.key, key);
+  }
+  EXPECT_TRUE(fails(Fault::unsupported, "no key type uuid", [] {
+    bigquery_format.write(*Sketch::empty(Shape::of(15, Scheme::bigquery, {KeyKind::uuid})));
+  }));
+}
+
+TEST_F(Formats, ALineBreakMayFollowABlobWhoseLengthIsKnown) {
+  for (const Blob &blob : blobs()) {
+    for (const char *ending : {"\n", "\r\n"}) {
+      const std::string file = blob.bytes + ending;
+      if (blob.is_open_list()) {
+        EXPECT_TRUE(fails(Fault::malformed_bytes, blob.bytes[0] == 0x12 ? "line break" : "SPARSE",
+                          [&] { import_recognised(view(file)); }));
+      } else {
+        EXPECT_EQ(listed_registers(import_recognised(view(file))), blob.registers) << blob.format;
+      }
+    }
+  }
+  // Here the last byte is a register.
+  const std::string dense = from_hex("0204000000000010 0000000000000000 000000000000000a");
+  EXPECT_EQ(listed_registers(import_recognised(view(dense))), "15=10");
+  EXPECT_EQ(listed_registers(import_recognised(view(dense + "\n"))), "15=10");
+}
+
+TEST_F(Formats, AnUpdatableDataSketchMayFillItsBuffer) {
+  // The sizes that the Java library asks for at lgK 12.
+  for (const auto &[width, size] : {std::pair{0, 2216}, {1, 3113}, {2, 4136}}) {
+    std::string buffer = from_hex("0201070c03000100 05000004");
+    buffer[7] = static_cast<char>(width << 2);
+    buffer.resize(size);
+    const auto is_refused = [](const std::string &bytes) {
+      return fails(Fault::malformed_bytes, "extra bytes", [&] { import_recognised(view(bytes)); });
+    };
+    EXPECT_EQ(listed_registers(import_recognised(view(buffer))), "5=1");
+    EXPECT_EQ(listed_registers(import_recognised(view(buffer + '\0' + "\n"))), "5=1");
+    EXPECT_TRUE(is_refused(buffer.substr(0, size - 1)));
+    EXPECT_TRUE(is_refused(buffer + '\1'));
+    EXPECT_TRUE(is_refused(std::string(buffer).replace(100, 1, "\1")));
+    EXPECT_TRUE(is_refused(std::string(buffer).replace(5, 1, "\x08"))) << "compact";
   }
 }
 

@@ -21,14 +21,15 @@ for my $value ('i::bigint', q('key ' || i)) {
     }
 }
 
+# A union with itself makes it estimate from the registers, as it does for an export that is not exact.
 is(sql($server, q(
-    SELECT count(*) FILTER (WHERE is_near(hll_sketch_get_estimate(ours), n, lg_k)
-                            AND hll_sketch_get_estimate(hll_sketch_union(theirs, ours, lg_k))
-                              = hll_sketch_get_estimate(hll_sketch_union(theirs, theirs, lg_k)))
+    SELECT count(*) FILTER (WHERE hll_sketch_get_estimate(ours) IN (n, expected)
+                            AND hll_sketch_get_estimate(hll_sketch_union(theirs, ours, lg_k)) = expected)
     FROM unnest('{4, 9, 14, 18}'::int[]) AS lg_k, unnest('{1, 7, 8, 50, 300, 3000, 100000}'::int[]) AS n,
          LATERAL (SELECT hll_sketch_build(i::bigint, lg_k) AS theirs,
                          llbeta_export(llbeta_agg(i, lg_k, 'datasketches'), 'datasketches')::hll_sketch AS ours
-                  FROM generate_series(1, n) AS i) AS built)),
+                  FROM generate_series(1, n) AS i) AS built,
+         hll_sketch_get_estimate(hll_sketch_union(theirs, theirs, lg_k)) AS expected)),
     28, 'it estimates an export, and merges it with its own without counting twice');
 
 done_testing();

@@ -1,7 +1,7 @@
 // What happens when a backend loads the library.
 #include "pg/batch/planning/planner.hpp"
 #include "pg/distinct/planner.hpp"
-#include "pg/postgres.hpp"
+#include "pg/index/access_method.hpp"
 
 extern "C" {
 #include <utils/guc.h>
@@ -13,6 +13,7 @@ PGDLLEXPORT void _PG_init();
 
 void _PG_init() {
   llbeta::install_batch_planner();
+  llbeta::install_index_options();
   llbeta::install_distinct_planner();
   MarkGUCPrefixReserved("loglog_beta");
 }

@@ -1,10 +1,22 @@
 #include "pg/text_argument.hpp"
 
+#include "pg/aggregates/step_support.hpp"
+
 extern "C" {
 #include <nodes/makefuncs.h>
 #include <nodes/supportnodes.h>
 #include <utils/guc.h>
 }
+
+namespace llbeta {
+namespace {
+
+RelabelType *as_relabelling(const FuncExpr *cast, Expr *argument) {
+  return makeRelabelType(argument, cast->funcresulttype, -1, cast->funccollid,
+                         COERCE_IMPLICIT_CAST);
+}
+
+}  // namespace
 
 LLBETA_SQL_FUNCTION(llbeta_text_cast) { return PG_GETARG_DATUM(0); }
 
@@ -16,7 +28,17 @@ LLBETA_SQL_FUNCTION(llbeta_text_cast_support) {
       GetConfigOption("citus.version", true, false) != nullptr) {
     PG_RETURN_POINTER(nullptr);
   }
-  const FuncExpr *call = request->fcall;
-  PG_RETURN_POINTER(makeRelabelType(static_cast<Expr *>(linitial(call->args)), call->funcresulttype,
-                                    -1, call->funccollid, COERCE_IMPLICIT_CAST));
+  PG_RETURN_POINTER(as_relabelling(request->fcall, nth<Expr>(request->fcall->args, 0)));
 }
+
+Node *without_text_casts(const void *expression) {
+  return replace_nodes(as_node(expression), [](Node *node) {
+    const auto *cast = LLBETA_AS(FuncExpr, node);
+    return cast != nullptr && has_support(cast->funcid, llbeta_text_cast_support)
+               ? as_relabelling(cast,
+                                reinterpret_cast<Expr *>(without_text_casts(linitial(cast->args))))
+               : nullptr;
+  });
+}
+
+}  // namespace llbeta

@@ -1,7 +1,11 @@
 // The cast from text to llbeta_text, by which a call finds the overloads for text.
 #pragma once
 
-#include "pg/postgres.hpp"
+#include "pg/nodes.hpp"
 
-// A cast changes no bytes, so a reader of plans may look through it.
-extern "C" Datum llbeta_text_cast_support(PG_FUNCTION_ARGS);
+namespace llbeta {
+
+// A copy in which each such cast is a relabelling, as it changes no bytes.
+Node *without_text_casts(const void *expression);
+
+}  // namespace llbeta

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from chart import draw_chart
 from session import Session
-from workloads import SUITES, TABLES, Contender, Workload
+from workloads import SUITES, TABLES, Contender, Workload, rolling
 
 BASE_SETTINGS = "RESET ALL; SET work_mem = '64MB'; SET max_parallel_workers_per_gather = 0"
 
@@ -87,6 +87,18 @@ class Bench:
             {"in a used connection": partial(self.session.milliseconds, query),
              "in a new connection": lambda: Session().milliseconds(query)}, self.rounds))
 
+    def report_rolling_when_new(self) -> None:
+        """Until a backend has freed a large block, malloc returns a sort's memory to the kernel."""
+        contenders = rolling("", "overlapping").contenders
+        indexes = "; ".join(f"CREATE INDEX ON overlapping_{name} (day)" for name in ("ours", "hll"))
+        for title, setup in (("sorted", ""), ("by an index", f"{indexes}; SET enable_sort = off")):
+            session = Session()
+            session.run(f"{BASE_SETTINGS}; BEGIN; {setup}")
+            report(f"The overlapping days in a new connection, {title}", interleaved(
+                {each.name: partial(session.milliseconds, each.query) for each in contenders},
+                self.rounds))
+            session.run("ROLLBACK")
+
     def report_planning(self) -> None:
         self.make_tables("FROM events")
         sessions = {"library not loaded": Session(), "library loaded": Session()}
@@ -110,7 +122,8 @@ def main() -> None:
 
     bench = Bench(arguments.rounds)
     extras = {"sketches": bench.report_sizes, "scale": bench.report_memory,
-              "workers": bench.report_first_touch, "planning": bench.report_planning}
+              "workers": bench.report_first_touch, "planning": bench.report_planning,
+              "windows": bench.report_rolling_when_new}
     results = {}
     for suite in arguments.suites or usual:
         results.update({each.title: bench.measure(each) for each in SUITES.get(suite, [])})

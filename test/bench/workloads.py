@@ -34,6 +34,14 @@ def full_sketches(aggregate: str) -> str:
         FROM halves AS a, halves AS b WHERE a.half < 100 AND b.half >= 100"""
 
 
+def overlapping_days(aggregate: str) -> str:
+    """A year of days of 30,000 users, of whom 1,000 are new each day."""
+    return f"""
+        SELECT day, (SELECT {aggregate}
+                     FROM generate_series(day * 1000::bigint, day * 1000 + 29999) AS v) AS s
+        FROM generate_series(1, 365) AS day"""
+
+
 HLL_OF_NUMBER = "hll_add_agg(hll_hash_bigint(v), 14, 5)"
 TABLES = {
     "numbers": generated("i::bigint AS v", 10 ** 7),
@@ -47,6 +55,8 @@ TABLES = {
         "MERGED", "hll_sketch_union(a.s, b.s, 14)"),
     "year_ours": "SELECT * FROM stored_ours WHERE day <= 365",
     "year_hll": "SELECT * FROM stored_hll WHERE day <= 365",
+    "overlapping_ours": overlapping_days("llbeta_agg(v)"),
+    "overlapping_hll": overlapping_days(HLL_OF_NUMBER),
 }
 
 
@@ -77,6 +87,21 @@ def window(name: str, call: str, source: str, frame: str) -> Contender:
 
 def days(length: int) -> str:
     return f"ORDER BY day ROWS {length - 1} PRECEDING"
+
+
+def rolling(title: str, tables: str) -> Workload:
+    return Workload(title, [
+        window("postgresql-hll", "hll_union_agg(s)", f"{tables}_hll", days(30)),
+        window("llbeta_union", "llbeta_union(s)", f"{tables}_ours", days(30)),
+        window("llbeta_count", "llbeta_count(s)", f"{tables}_ours", days(30)),
+        window("count(s), with no merging", "count(s)", f"{tables}_ours", days(30))])
+
+
+def venn(sketches: int) -> Contender:
+    return Contender(f"{sketches} sketches", f"""
+        SELECT sum(count) FROM (
+            SELECT array_agg(s) AS sketches FROM stored_ours WHERE day <= {50 * sketches}
+            GROUP BY (day - 1) / {sketches}) AS t, llbeta_venn(VARIADIC sketches)""")
 
 
 def raw_window(title: str, frame: str) -> Workload:
@@ -110,12 +135,11 @@ SUITES = {
         Workload("Overlap of 1,000 pairs", [Contender("llbeta_overlap", """
             SELECT sum(shared) FROM stored_ours AS a, stored_ours AS b, llbeta_overlap(a.s, b.s)
             WHERE a.day <= 10 AND b.day BETWEEN 11 AND 110""")]),
+        Workload("llbeta_venn, 50 times", [venn(3), venn(5)]),
     ],
     "windows": [
-        Workload("365 sketches, 30-day frame", [
-            window("postgresql-hll", "hll_union_agg(s)", "year_hll", days(30)),
-            window("llbeta_union", "llbeta_union(s)", "year_ours", days(30)),
-            window("llbeta_count", "llbeta_count(s)", "year_ours", days(30))]),
+        rolling("365 sketches, 30-day frame", "year"),
+        rolling("365 overlapping days of 30,000 users, 30-day frame", "overlapping"),
         Workload("365 sketches, llbeta_union", [
             window(f"{length}-day frame", "llbeta_union(s)", "year_ours", days(length))
             for length in (30, 300)]),

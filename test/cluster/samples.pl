@@ -99,7 +99,6 @@ for my $format (qw(trino bigquery)) {
         my $empty = "llbeta_empty($precision, '$format')";
         $empty = "llbeta_import(llbeta_export($empty, '$format'), '$format', 'int32')" if $values eq 'int32 i';
         my $rebuilt = "(SELECT llbeta_add_all($empty, array_agg($expression)) FROM generate_series(@{[ $low // 1 ]}, @{[ $high // 1 ]}) AS i)";
-        local $TODO = 'scheme trino hashes -0 as 0' if $values eq 'negative_zero';
         is($run->("SELECT llbeta_registers(s) = llbeta_registers(r), #(s || r) = #s FROM $sketch AS s, $rebuilt AS t (r)"),
             't|t', "$name is rebuilt from its inputs");
 

@@ -79,9 +79,6 @@ stage_extension() {
     fi
     make -s -j "$JOBS"
     make -s install DESTDIR="$STAGE"
-    # Parts of the upgrade script that are not yet joined to it.
-    find sql -path 'sql/upgrade/*.sql' | sort | xargs -r cat \
-        >>"$STAGE$("$PG_CONFIG" --sharedir)/extension/loglog_beta--1.0.0--1.1.0.sql"
 }
 
 # Listens only on a socket in the stage. Each argument is a line for postgresql.conf.

@@ -2,6 +2,7 @@
 
 #include "core/sketch/sketch.hpp"
 #include "pg/aggregates/step_support.hpp"
+#include "pg/batch/planning/group_count.hpp"
 
 extern "C" {
 #include <access/htup_details.h>
@@ -71,8 +72,7 @@ void estimate_state_sizes(PlannerInfo *root, Oid step) {
       continue;
     }
     List *keys = get_sortgrouplist_exprs(root->parse->groupClause, root->processed_tlist);
-    const double rows =
-        input->rows / estimate_num_groups(root, keys, input->rows, nullptr, nullptr);
+    const double rows = input->rows / count_groups(root, keys, input->rows);
     const size_t size = has_support(step, llbeta_value_step_support)
                             ? size_for_values(root, state->args, rows)
                         : std::string_view(get_func_name(step)) == "llbeta_union_step"

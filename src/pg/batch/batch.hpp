@@ -71,7 +71,11 @@ struct Column {
 
 // A row that stands for many, from a sketch index.
 struct Summary {
+  static constexpr int kMostFilters = 64;
+
   int64 row_count;
+  // A bit for each state whose FILTER all the rows pass. None of them passes any other.
+  u64 passed_filters;
   Bytes sketch;  // in its stored form, or no bytes where every value is NULL
 };
 
@@ -95,9 +99,11 @@ class Lookahead {
 struct Batch {
   const Column *const *columns = nullptr;
   Selection rows{};
-  // If not null, there is one for each row.
-  const Summary *summaries = nullptr;
   Lookahead lookahead;
+  // The grouping node's keys, if they have been evaluated.
+  const Column *const *keys = nullptr;
+  // If not null, there is one for each row, and there are keys in place of columns.
+  const Summary *summaries = nullptr;
 };
 
 // A Datum's bits above its type's width are not defined.

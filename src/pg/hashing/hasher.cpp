@@ -17,7 +17,8 @@ namespace {
 
 bool is_built_in(Oid type) { return type < FirstGenbkiObjectId; }
 
-// Our wrappers of text and bytea hash as those do.
+}  // namespace
+
 Oid underlying_type(Oid type) {
   if (is_built_in(type)) {
     return type;
@@ -26,8 +27,6 @@ Oid underlying_type(Oid type) {
   const std::string_view name = base_type_name(base);
   return name == "llbeta_text" ? TEXTOID : name == "llbeta_bytes" ? BYTEAOID : base;
 }
-
-}  // namespace
 
 std::string_view base_type_name(Oid type) {
   HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));

@@ -50,6 +50,9 @@ bool choose_scalar_hash(Hasher &hasher);
 bool choose_container_hash(Hasher &hasher);
 void choose_other_hash(Hasher &hasher);
 
+// The type that it is hashed as: that of a domain, or of one of our wrappers of text and bytea.
+Oid underlying_type(Oid type);
+
 // The name of a type that C code defines, which only a superuser can create; otherwise "".
 std::string_view base_type_name(Oid type);
 

@@ -19,18 +19,32 @@ namespace {
 constexpr Oid kDatetimeFamily = 434;
 constexpr Oid kUuidFamily = 2968;
 
-void classify(Comparison &comparison, Oid op) {
-  comparison.equality = equality_of(get_opcode(op), comparison.collation);
-  for (const Oid family :
-       {Oid{INTEGER_BTREE_FAM_OID}, kDatetimeFamily, Oid{TEXT_BTREE_FAM_OID}, kUuidFamily}) {
-    if (const int strategy = get_op_opfamily_strategy(op, family)) {
-      comparison.family = family;
-      comparison.strategy =
-          comparison.constant_is_first ? BTCommuteStrategyNumber(strategy) : strategy;
-      return;
-    }
-  }
-}
+// The values of an integer, date or timestamp type that pass a comparison, where they form a range.
+class PassingRange {
+ public:
+  static bool accepts(const Comparison &comparison);
+  PassingRange(Evaluation &evaluation, const Comparison &comparison);
+
+  // Comes before each use. False if in this scan they do not form one.
+  bool prepare();
+  // No value passes where the constant is NULL, negated or not.
+  const ScanConstant &constant() const { return constant_; }
+  // It is empty if lowest > highest.
+  int64 lowest() const { return lowest_; }
+  int64 highest() const { return highest_; }
+
+ private:
+  // One past either end of int64 must fit.
+  __extension__ using Bound = __int128;
+
+  Bound first_value_comparing(int at_least) const;
+
+  Comparison comparison_;
+  ScanConstant constant_;
+  bool is_range_ = false;
+  int64 lowest_ = 0;
+  int64 highest_ = 0;
+};
 
 // Any strict operator, without the evaluator's steps around it.
 class OperatorCall final : public Predicate {
@@ -132,15 +146,34 @@ Comparison Comparison::of(Expr *condition) {
   if (result.constant_is_first) {
     std::swap(result.value_type, result.constant_type);
   }
-  classify(result, op);
-  const Oid negator = result.is_standard() ? InvalidOid : get_negator(op);
-  if (OidIsValid(negator)) {
-    classify(result, negator);
-    result.is_negated = result.is_standard();
+  result.op = op;
+  for (const Oid family :
+       {Oid{INTEGER_BTREE_FAM_OID}, kDatetimeFamily, Oid{TEXT_BTREE_FAM_OID}, kUuidFamily}) {
+    if (result.place_in(family)) {
+      break;
+    }
+  }
+  result.equality = equality_of(result.function, result.collation);
+  if (const Oid negator = get_negator(op);
+      result.equality == Equality::other && OidIsValid(negator)) {
+    result.equality = equality_of(get_opcode(negator), result.collation);
+    result.is_negated = result.is_negated || result.equality != Equality::other;
   }
   const bool is_in_or_not_in =
       result.equality != Equality::other && list != nullptr && list->useOr != result.is_negated;
   return !result.is_list || is_in_or_not_in ? result : Comparison{};
+}
+
+bool Comparison::place_in(Oid btree_family) {
+  const int own = get_op_opfamily_strategy(op, btree_family);
+  const Oid negator = own == InvalidStrategy ? get_negator(op) : InvalidOid;
+  const int found = OidIsValid(negator) ? get_op_opfamily_strategy(negator, btree_family) : own;
+  if (found != InvalidStrategy) {
+    family = btree_family;
+    strategy = constant_is_first ? BTCommuteStrategyNumber(found) : found;
+    is_negated = OidIsValid(negator);
+  }
+  return found != InvalidStrategy;
 }
 
 bool PassingRange::accepts(const Comparison &comparison) {
@@ -152,13 +185,13 @@ PassingRange::PassingRange(Evaluation &evaluation, const Comparison &comparison)
     : comparison_(comparison), constant_(evaluation, comparison.constant) {}
 
 // Around a clock change, a later local time can be an earlier instant.
-bool PassingRange::is_ordered_alike() const {
-  if (comparison_.value_type != TIMESTAMPOID || comparison_.constant_type != TIMESTAMPTZOID) {
+bool Comparison::is_ordered_alike(Datum constant_value) const {
+  if (value_type != TIMESTAMPOID || constant_type != TIMESTAMPTZOID) {
     return true;
   }
   // No offset is as much as a week, so a change further off than two cannot matter.
   constexpr int64 kReach = 15 * USECS_PER_DAY;
-  const TimestampTz instant = DatumGetTimestampTz(constant_.value());
+  const TimestampTz instant = DatumGetTimestampTz(constant_value);
   return is_ordinary_time(instant) &&
          next_clock_change(session_timezone, instant - kReach) > instant + kReach;
 }
@@ -197,7 +230,7 @@ bool PassingRange::prepare() {
   if (!constant_.refresh()) {
     return is_range_;
   }
-  is_range_ = constant_.is_null() || is_ordered_alike();
+  is_range_ = constant_.is_null() || comparison_.is_ordered_alike(constant_.value());
   Bound lowest = 1;
   Bound highest = 0;
   if (is_range_ && !constant_.is_null()) {

@@ -19,11 +19,19 @@ struct Comparison {
   // Whether it is among PostgreSQL's own orderings and equalities of the common types.
   bool is_standard() const { return strategy != InvalidStrategy || equality != Equality::other; }
 
+  // Fills in the family and the strategy, or returns false if neither the operator nor its negator
+  // is there.
+  bool place_in(Oid btree_family);
+  // Whether the values that compare lower with the constant all come before those that compare
+  // higher.
+  bool is_ordered_alike(Datum constant_value) const;
+
   Expr *condition;
   Expr *value;
   Expr *constant;
   bool is_list;
   bool constant_is_first;
+  Oid op;
   Oid function;
   Oid collation;
   Oid value_type;
@@ -34,34 +42,6 @@ struct Comparison {
   // As if the value came first, if the operator is in a B-tree family that we know.
   Oid family;
   StrategyNumber strategy;
-};
-
-// The values of an integer, date or timestamp type that pass a comparison, where they form a range.
-class PassingRange {
- public:
-  static bool accepts(const Comparison &comparison);
-  PassingRange(Evaluation &evaluation, const Comparison &comparison);
-
-  // Comes before each use. False if in this scan they do not form one.
-  bool prepare();
-  // No value passes where the constant is NULL, negated or not.
-  const ScanConstant &constant() const { return constant_; }
-  // It is empty if lowest > highest.
-  int64 lowest() const { return lowest_; }
-  int64 highest() const { return highest_; }
-
- private:
-  // One past either end of int64 must fit.
-  __extension__ using Bound = __int128;
-
-  bool is_ordered_alike() const;
-  Bound first_value_comparing(int at_least) const;
-
-  Comparison comparison_;
-  ScanConstant constant_;
-  bool is_range_ = false;
-  int64 lowest_ = 0;
-  int64 highest_ = 0;
 };
 
 Predicate *compile_comparison(Evaluation &evaluation, const Comparison &comparison);

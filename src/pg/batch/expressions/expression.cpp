@@ -232,13 +232,11 @@ Expression *compile_expression(Evaluation &evaluation, Expr *expression) {
   if (const auto *choice = LLBETA_AS(CaseExpr, expression); choice && Choice::accepts(choice)) {
     return make<Choice>(evaluation, choice);
   }
-  if (const auto *call = LLBETA_AS(FuncExpr, expression)) {
-    if (Widening::accepts(call)) {
-      return make<Widening>(evaluation, call);
-    }
-    if (const TimeFunction time = TimeFunction::of(call)) {
-      return compile_time_function(evaluation, time);
-    }
+  if (const auto *call = LLBETA_AS(FuncExpr, expression); call && Widening::accepts(call)) {
+    return make<Widening>(evaluation, call);
+  }
+  if (const TimeFunction time = TimeFunction::of(expression)) {
+    return compile_time_function(evaluation, time);
   }
   return make<RowByRow>(evaluation, expression);
 }

@@ -30,6 +30,28 @@ constexpr std::pair<Oid, Time> kTimeFunctions[] = {
 };
 constexpr int kMostArguments = 3;
 
+// In microseconds, roughly for a month or more. It is 0 for any unit that has no kernel.
+int64 width_of_unit(Datum name) {
+  constexpr int64 kYear = 365 * USECS_PER_DAY;
+  constexpr std::pair<int, int64> kWidths[] = {
+      {DTK_SECOND, USECS_PER_SEC},   {DTK_MINUTE, USECS_PER_MINUTE},
+      {DTK_HOUR, USECS_PER_HOUR},    {DTK_DAY, USECS_PER_DAY},
+      {DTK_WEEK, 7 * USECS_PER_DAY}, {DTK_MONTH, kYear / 12},
+      {DTK_QUARTER, kYear / 4},      {DTK_YEAR, kYear},
+      {DTK_DECADE, 10 * kYear}};
+  const Bytes spelling = bytes_of(name);
+  char *lower =
+      downcase_truncate_identifier(spelling.text().data(), static_cast<int>(spelling.size), false);
+  int named = 0;
+  const bool is_unit = DecodeUnits(0, lower, &named) == UNITS;
+  for (const auto &[unit, width] : kWidths) {
+    if (is_unit && unit == named) {
+      return width;
+    }
+  }
+  return 0;
+}
+
 class TimeBucket final : public Expression {
  public:
   TimeBucket(Evaluation &evaluation, const TimeFunction &function)
@@ -148,7 +170,7 @@ class TimeBucket final : public Expression {
 
   Method method_for_arguments() {
     if (function_.kind == Time::kTruncate) {
-      return method_for_unit(bytes_of(call_->args[0].value));
+      return method_for_width(width_of_unit(call_->args[0].value));
     }
     if (function_.kind != Time::kBin) {
       return function_.kind == Time::kDate ? kDay : kShift;
@@ -164,23 +186,12 @@ class TimeBucket final : public Expression {
     return stride_ > 0 ? kBin : kCall;
   }
 
-  static Method method_for_unit(Bytes name) {
-    int unit = 0;
-    char *lower =
-        downcase_truncate_identifier(name.text().data(), static_cast<int>(name.size), false);
-    if (DecodeUnits(0, lower, &unit) != UNITS) {
-      return kCall;
-    }
-    for (const int days : {DTK_DAY, DTK_WEEK, DTK_MONTH, DTK_QUARTER, DTK_YEAR, DTK_DECADE,
-                           DTK_CENTURY, DTK_MILLENNIUM}) {
-      if (unit == days) {
-        return kByDay;
-      }
-    }
-    return unit == DTK_HOUR     ? kHour
-           : unit == DTK_MINUTE ? kMinute
-           : unit == DTK_SECOND ? kSecond
-                                : kCall;
+  static Method method_for_width(int64 width) {
+    return width >= USECS_PER_DAY      ? kByDay
+           : width == USECS_PER_HOUR   ? kHour
+           : width == USECS_PER_MINUTE ? kMinute
+           : width == USECS_PER_SEC    ? kSecond
+                                       : kCall;
   }
 
   Evaluation &evaluation_;
@@ -200,9 +211,22 @@ class TimeBucket final : public Expression {
 
 }  // namespace
 
-TimeFunction TimeFunction::of(const FuncExpr *call) {
+double TimeFunction::bucket_width() const {
+  const auto *first = LLBETA_AS(Const, nth<Node>(call->args, 0));
+  if (kind == kDate || kind == kLocalTime || first == nullptr || first->constisnull) {
+    return kind == kDate ? USECS_PER_DAY : 0;
+  }
+  if (kind == kTruncate) {
+    return static_cast<double>(width_of_unit(first->constvalue));
+  }
+  const Interval *stride = DatumGetIntervalP(first->constvalue);
+  return static_cast<double>(stride->day) * USECS_PER_DAY + static_cast<double>(stride->time);
+}
+
+TimeFunction TimeFunction::of(Expr *expression) {
+  const auto *call = LLBETA_AS(FuncExpr, without_relabelling(expression));
   for (auto [oid, function] : kTimeFunctions) {
-    bool matches = oid == call->funcid;
+    bool matches = call != nullptr && oid == call->funcid;
     for (int position = 0; matches && position < list_length(call->args); ++position) {
       matches = position == function.time_position ||
                 ScanConstant::accepts(nth<Expr>(call->args, position));

@@ -3,17 +3,28 @@
 
 #include "pg/batch/expressions/expression.hpp"
 
+extern "C" {
+#include <catalog/pg_type.h>
+}
+
 namespace llbeta {
+
+inline bool is_time_type(Oid type) {
+  return type == DATEOID || type == TIMESTAMPOID || type == TIMESTAMPTZOID;
+}
 
 // A call of such a function, whose other arguments are the same for every row.
 struct TimeFunction {
   enum Kind : u8 { kTruncate, kBin, kDate, kLocalTime };
   enum Zone : u8 { kNoZone, kSessionZone, kNamedZone };
 
-  // False if the call is not one.
-  static TimeFunction of(const FuncExpr *call);
+  // False if the expression is not one.
+  static TimeFunction of(Expr *expression);
   explicit operator bool() const { return call != nullptr; }
   Expr *time() const { return nth<Expr>(call->args, time_position); }
+
+  // About how many microseconds share a result, or 0 if that is not known.
+  double bucket_width() const;
 
   const FuncExpr *call;
   Kind kind;

@@ -24,10 +24,14 @@ TimestampTz next_clock_change(const pg_tz *zone, TimestampTz after) {
 ZoneOffsets *ZoneOffsets::of_session() { return make<ZoneOffsets>(session_timezone, 0); }
 
 // Any other name may be an abbreviation, whose meaning is in a table of its own.
-ZoneOffsets *ZoneOffsets::named(Datum name) {
+const pg_tz *listable_zone(Datum name) {
   const char *spelling = text_to_cstring(DatumGetTextPP(name));
   const bool is_zone = strchr(spelling, '/') != nullptr || pg_strcasecmp(spelling, "UTC") == 0;
-  const pg_tz *zone = is_zone ? pg_tzset(spelling) : nullptr;
+  return is_zone ? pg_tzset(spelling) : nullptr;
+}
+
+ZoneOffsets *ZoneOffsets::named(Datum name) {
+  const pg_tz *zone = listable_zone(name);
   return zone != nullptr ? make<ZoneOffsets>(zone, name) : nullptr;
 }
 

@@ -23,10 +23,13 @@ constexpr int64 floor_divide(int64 value, int64 divisor) {
 // microsecond if that is not known.
 TimestampTz next_clock_change(const pg_tz *zone, TimestampTz after);
 
+// Null for a name whose clock changes we cannot list.
+const pg_tz *listable_zone(Datum name);
+
 class ZoneOffsets {
  public:
-  // The two return null for a zone whose clock changes we cannot list.
   static ZoneOffsets *of_session();
+  // Null unless the zone is listable.
   static ZoneOffsets *named(Datum name);
 
   ZoneOffsets(const pg_tz *zone, Datum name) : zone_(zone), name_(name) {}

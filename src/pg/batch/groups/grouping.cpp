@@ -65,10 +65,8 @@ bool Grouping::load_next_partition() {
     return false;
   }
   clear_table();
-  Batch batch;
-  for (const Column *const *keys = nullptr; overflow_->read(batch, keys);) {
-    keys_.take(keys);
-    add_with_keys(batch, batch.rows);
+  for (Batch batch; overflow_->read(batch);) {
+    add(batch);
   }
   return true;
 }

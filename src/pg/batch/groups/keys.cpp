@@ -60,6 +60,10 @@ Selection Keys::keep_results(Key &key, const Batch &batch, Selection rows) {
 }
 
 Selection Keys::evaluate(const Batch &batch, Selection rows) {
+  if (batch.keys != nullptr) {
+    std::copy_n(batch.keys, count_, columns_);
+    return rows;
+  }
   MemoryContextReset(results_memory_);
   rows = rows.slice(0, most_rows_);
   const int offered = rows.count;

@@ -40,8 +40,6 @@ class Keys {
 
   // Evaluates them for as many of the first rows as there is memory for, and returns those rows.
   Selection evaluate(const Batch &batch, Selection rows);
-  // Takes them as they were evaluated earlier.
-  void take(const Column *const *columns) { std::copy_n(columns, count_, columns_); }
   const Column *const *columns() const { return columns_; }
 
   void encode(Selection rows);

@@ -42,6 +42,9 @@ void Overflow::write_row(const Batch &batch, Row row, const Keys &keys) {
     }
   }
   for (const RowBuffer::Field *field : buffer_.fields()) {
+    if (batch.summaries != nullptr && field->position < input_count_) {
+      continue;
+    }
     const Column &column = field->position < input_count_
                                ? *batch.columns[field->position]
                                : *keys.columns()[field->position - input_count_];
@@ -56,9 +59,8 @@ void Overflow::write_row(const Batch &batch, Row row, const Keys &keys) {
         RowHeader{static_cast<u32>(bytes_.len - sizeof(RowHeader)), batch.summaries != nullptr});
 
   // Each depth splits the groups in another way.
-  LogicalTape *&tape =
-      writing_[finish_hash(mix_hash(keys.hash_of(row), u64{1} * reading_.depth << 32)) >>
-               (32 - partition_bits_)];
+  LogicalTape *&tape = writing_[finish_hash(mix_hash(keys.hash_of(row), reading_.depth << 32)) >>
+                                (32 - partition_bits_)];
   tape = tape != nullptr ? tape : LogicalTapeCreate(tapes_);
   LogicalTapeWrite(tape, bytes_.data, bytes_.len);
 }
@@ -114,15 +116,15 @@ void Overflow::read_row() {
       next += sizeof summary + size;
     }
     for (RowBuffer::Field *field : buffer_.fields()) {
-      bool is_null = false;
-      const Datum value = datumRestore(&next, &is_null);
+      bool is_null = next_.is_summary != 0 && field->position < input_count_;
+      const Datum value = is_null ? 0 : datumRestore(&next, &is_null);
       field->column.set(buffer_.row(), value, is_null);
     }
   });
   buffer_.end_row(next_.size);
 }
 
-bool Overflow::read(Batch &batch, const Column *const *&keys) {
+bool Overflow::read(Batch &batch) {
   CHECK_FOR_INTERRUPTS();
   buffer_.clear();
   const u32 is_summary = next_.is_summary;
@@ -133,7 +135,7 @@ bool Overflow::read(Batch &batch, const Column *const *&keys) {
   });
   batch = buffer_.batch();
   batch.summaries = is_summary != 0 ? summaries_ : nullptr;
-  keys = batch.columns + input_count_;
+  batch.keys = batch.columns + input_count_;
   return !buffer_.is_empty();
 }
 

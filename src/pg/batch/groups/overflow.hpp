@@ -23,7 +23,7 @@ class Overflow {
   // Ends a pass. Returns false if no partition is left; otherwise `read` goes on to one.
   bool begin_next_pass();
   // Gives the partition's next rows, with the columns of their keys, or false at its end.
-  bool read(Batch &batch, const Column *const *&keys);
+  bool read(Batch &batch);
 
   size_t disk_bytes() const { return LogicalTapeSetBlocks(tapes_) * BLCKSZ; }
   void close() { LogicalTapeSetClose(tapes_); }
@@ -31,9 +31,9 @@ class Overflow {
  private:
   struct Partition {
     LogicalTape *tape;
-    int depth;
+    u64 depth;
   };
-  // Comes before each row. For a summary, its sketch follows, and then the columns.
+  // Comes before each row. For a summary, it and its sketch follow, and then only the keys.
   struct RowHeader {
     u32 size;
     u32 is_summary;

@@ -60,7 +60,7 @@ class RowBuffer {
 
   bool is_empty() const { return count_ == 0; }
   bool is_full() const { return count_ == kBatchRows || bytes_ >= kBatchBytes; }
-  Batch batch() const { return {columns_, Selection::first(count_), nullptr, {}}; }
+  Batch batch() const { return {columns_, Selection::first(count_), {}, nullptr, nullptr}; }
   void clear() {
     count_ = 0;
     bytes_ = 0;

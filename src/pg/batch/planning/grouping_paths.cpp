@@ -1,7 +1,7 @@
 #include "pg/batch/planning/grouping_paths.hpp"
 
-#include "pg/aggregates/step_support.hpp"
 #include "pg/batch/grouping_plan.hpp"
+#include "pg/batch/planning/group_count.hpp"
 #include "pg/text_argument.hpp"
 
 extern "C" {
@@ -12,7 +12,6 @@ extern "C" {
 #include <optimizer/planner.h>
 #include <optimizer/prep.h>
 #include <optimizer/tlist.h>
-#include <utils/selfuncs.h>
 }
 
 namespace llbeta {
@@ -54,15 +53,10 @@ T *reading_from(const Plan *child, const T *tree) {
     if (IsA(node, Var) || IsA(node, PlaceHolderVar)) {
       elog(ERROR, "a column of the batch path is not in its child's target list");
     }
-    const auto *cast = LLBETA_AS(FuncExpr, node);
-    if (cast != nullptr && has_support(cast->funcid, llbeta_text_cast_support)) {
-      return makeRelabelType(reading_from(child, nth<Expr>(cast->args, 0)), cast->funcresulttype,
-                             -1, cast->funccollid, COERCE_IMPLICIT_CAST);
-    }
     return nullptr;
   });
   fix_opfuncids(as_node(result));
-  return result;
+  return reinterpret_cast<T *>(without_text_casts(result));
 }
 
 // Each call's one argument becomes its partial state.
@@ -181,8 +175,7 @@ Path *parallel_grouping_path(const Request &request, RelOptInfo *grouped,
   }
   set_pathtarget_cost_width(request.root, states);
   states->cost = {};
-  const double own_groups =
-      estimate_num_groups(request.root, request.keys, partial_input.path->rows, nullptr, nullptr);
+  const double own_groups = count_groups(request.root, request.keys, partial_input.path->rows);
   Path *partial =
       grouping_path(request, grouped, partial_input, Stage::partial, states, own_groups);
   double gathered = partial->rows * partial->parallel_workers;

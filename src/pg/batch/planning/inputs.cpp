@@ -1,6 +1,7 @@
 #include "pg/batch/planning/inputs.hpp"
 
 #include "pg/batch/planning/leaf_paths.hpp"
+#include "pg/index/paths.hpp"
 
 extern "C" {
 #include <optimizer/appendinfo.h>
@@ -54,7 +55,8 @@ Input leaf_for(const Request &request, Path *scan, bool is_partial) {
   Path *leaf =
       &heap_scan_path(request.root, scan->parent, target, is_partial ? scan->parallel_workers : 0)
            ->path;
-  return {leaf, leaf->rows, 0, false};
+  const Input indexed = index_input(request, leaf);
+  return indexed.path != nullptr ? indexed : Input{leaf, leaf->rows, 0, false};
 }
 
 Input append_of_leaves(const Request &request, const AppendPath *ordinary, bool is_partial) {

@@ -2,15 +2,15 @@
 #include "pg/batch/planning/planner.hpp"
 
 #include "pg/batch/grouping_plan.hpp"
+#include "pg/batch/planning/group_count.hpp"
 #include "pg/batch/planning/grouping_paths.hpp"
-#include "pg/batch/scan/leaf.hpp"
+#include "pg/index/index_plan.hpp"
 
 extern "C" {
 #include <optimizer/optimizer.h>
 #include <optimizer/pathnode.h>
 #include <optimizer/planner.h>
 #include <utils/guc.h>
-#include <utils/selfuncs.h>
 }
 
 namespace llbeta {
@@ -36,13 +36,12 @@ Input first_input_of_batches(const Request &request, const List *paths, bool is_
 
 void add_batch_paths(const Request &request, RelOptInfo *input, RelOptInfo *grouped,
                      bool allows_workers) {
-  const double groups = estimate_num_groups(request.root, request.keys,
-                                            input->cheapest_total_path->rows, nullptr, nullptr);
+  const double groups = count_groups(request.root, request.keys, input->cheapest_total_path->rows);
   // With one group, gathering rows into batches gains nothing.
   const auto offer = [&](const List *paths, Path *cheapest, bool is_partial) {
     for (const Input &each : {first_input_of_batches(request, paths, is_partial),
                               request.keys != NIL ? input_of_rows(request, cheapest) : Input{}}) {
-      if (each.path != nullptr) {
+      if (each.path != nullptr && (request.has_sketches || each.summarised_rows > 0)) {
         add_path(grouped, (is_partial ? parallel_grouping_path : serial_grouping_path)(
                               request, grouped, each, groups));
       }
@@ -76,6 +75,7 @@ void install_batch_planner() {
   RegisterCustomScanMethods(&grouping_methods);
   RegisterCustomScanMethods(&combining_methods);
   register_leaf(&heap_scan_methods);
+  register_leaf(&index_scan_methods);
   DefineCustomBoolVariable(
       "loglog_beta.enable_batch_scan",
       "Enables the planner's use of the batch path for llbeta_count and llbeta_agg.", nullptr,

@@ -4,18 +4,29 @@
 #include "pg/batch/states/builtin_aggregator.hpp"
 #include "pg/batch/states/hashed_argument.hpp"
 #include "pg/batch/states/sketch_aggregator.hpp"
+#include "pg/index/paths.hpp"
 
 extern "C" {
 #include <access/transam.h>
 #include <catalog/pg_aggregate.h>
 #include <optimizer/optimizer.h>
 #include <optimizer/tlist.h>
+#include <utils/fmgroids.h>
 }
 
 namespace llbeta {
 namespace {
 
-// Every grouped query passes here, so it looks nothing up.
+// Every grouped query passes these two, so they look nothing up.
+bool only_counts_rows(const PlannerInfo *root) {
+  for (const AggTransInfo *state : items<AggTransInfo>(root->aggtransinfos)) {
+    if (state->transfn_oid != F_INT8INC) {
+      return false;
+    }
+  }
+  return root->aggtransinfos != NIL;
+}
+
 bool has_extension_aggregate(const PlannerInfo *root) {
   for (const AggTransInfo *state : items<AggTransInfo>(root->aggtransinfos)) {
     if (state->transfn_oid >= FirstNormalObjectId) {
@@ -25,8 +36,8 @@ bool has_extension_aggregate(const PlannerInfo *root) {
   return false;
 }
 
-bool has_batchable_aggregates(const List *values) {
-  bool has_ours = false;
+bool has_batchable_aggregates(const List *values, bool &has_ours) {
+  has_ours = false;
   for (Node *value : items<Node>(values)) {
     const auto *call = LLBETA_AS(Aggref, value);
     if (call == nullptr) {
@@ -41,7 +52,7 @@ bool has_batchable_aggregates(const List *values) {
     }
     has_ours = has_ours || is_ours;
   }
-  return has_ours;
+  return true;
 }
 
 // A batch evaluates one expression for many rows and then the next. Volatile functions are still
@@ -70,8 +81,9 @@ bool Request::read(PlannerInfo *planner, const RelOptInfo *input, const RelOptIn
 #else
   key_clauses = root->parse->groupClause;
 #endif
-  if (!has_extension_aggregate(root) || root->parse->groupingSets != NIL ||
-      list_length(key_clauses) > kMostKeys || !grouping_is_hashable(key_clauses)) {
+  if ((!has_extension_aggregate(root) && !(only_counts_rows(root) && has_sketch_index(root))) ||
+      root->parse->groupingSets != NIL || list_length(key_clauses) > kMostKeys ||
+      !grouping_is_hashable(key_clauses)) {
     return false;
   }
   keys = get_sortgrouplist_exprs(key_clauses, root->processed_tlist);
@@ -90,7 +102,7 @@ bool Request::read(PlannerInfo *planner, const RelOptInfo *input, const RelOptIn
       });
   List *all = list_make2(keys, values);
   // The planner chooses between alternatives only in the expressions that it knows of.
-  if (needs_agg_node || !has_batchable_aggregates(values) ||
+  if (needs_agg_node || !has_batchable_aggregates(values, has_sketches) ||
       contains_node(all, T_AlternativeSubPlan) || !keeps_order_of_calls(*this, input)) {
     return false;
   }

@@ -10,7 +10,7 @@ extern "C" {
 namespace llbeta {
 
 struct Request {
-  // False if it cannot, or if none of the aggregates is ours.
+  // False if it cannot, or if neither an aggregate nor an index is ours.
   bool read(PlannerInfo *planner, const RelOptInfo *input, const RelOptInfo *grouped,
             Node *having_clause);
 
@@ -23,6 +23,8 @@ struct Request {
   List *having;
   // The Vars and PlaceHolderVars that the keys and values read.
   List *columns;
+  // Otherwise the query is left to PostgreSQL, unless an index of ours can answer it.
+  bool has_sketches;
 };
 
 }  // namespace llbeta

@@ -38,7 +38,10 @@ void HeapPages::scan_part(ParallelTableScanDesc shared) {
 
 void HeapPages::scan_blocks(BlockNumber first, BlockNumber count) {
   if (scan_ == nullptr) {
-    scan_ = table_beginscan_strat(table_, snapshot_, 0, nullptr, true, false);
+    // As a sequential scan, each part would count as a whole one in the table's statistics.
+    scan_ =
+        table_->rd_tableam->scan_begin(table_, snapshot_, 0, nullptr, nullptr,
+                                       SO_TYPE_TIDRANGESCAN | SO_ALLOW_STRAT | SO_ALLOW_PAGEMODE);
   } else {
     table_rescan(scan_, nullptr);
   }

@@ -26,6 +26,7 @@ class HeapPages {
   // One of these begins each scan: of the whole table, of this process's part, or of some blocks.
   void scan_all();
   void scan_part(ParallelTableScanDesc shared);
+  // This one takes no predicate lock.
   void scan_blocks(BlockNumber first, BlockNumber count);
 
   // Reads the next page that has a visible row.

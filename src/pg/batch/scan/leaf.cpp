@@ -73,11 +73,11 @@ Leaf::Leaf(CustomScanState *node)
       add_filter(condition);
     }
   }
+  outputs_ = allocate_zeroed<const Column *>(list_length(plan->targetlist));
   for (const TargetEntry *entry : items<TargetEntry>(plan->targetlist)) {
-    output_columns_ = lappend_int(output_columns_, castNode(Var, entry->expr)->varattno - 1);
+    outputs_[entry->resno - 1] = columns_.columns()[castNode(Var, entry->expr)->varattno - 1];
   }
   columns_needed_ = columns_needed_by(plan->targetlist);
-  outputs_ = allocate_zeroed<const Column *>(list_length(output_columns_));
 }
 
 void Leaf::add_filter(Expr *condition) {
@@ -93,7 +93,8 @@ void Leaf::deliver_to(const Batch **inbox, List *between) {
 TupleTableSlot *Leaf::deliver_next_page() {
   while (pages_.next(page_)) {
     columns_.begin_page(page_);
-    Batch batch{columns_.columns(), Selection::first(page_.count), nullptr, page_.lookahead};
+    Batch batch{columns_.columns(), Selection::first(page_.count), page_.lookahead, nullptr,
+                nullptr};
     for (const Filter *filter : items<Filter>(filters_)) {
       columns_.read(filter->columns_needed, batch.rows);
       batch.rows = filter->predicate->narrow(batch, batch.rows, passing_);
@@ -101,6 +102,7 @@ TupleTableSlot *Leaf::deliver_next_page() {
     InstrCountFiltered1(node_, page_.count - batch.rows.count);
     if (batch.rows.count > 0) {
       columns_.read(columns_needed_, batch.rows);
+      batch.columns = outputs_;
       return deliver(batch, batch.rows.count);
     }
   }
@@ -113,11 +115,7 @@ TupleTableSlot *Leaf::deliver(Batch batch, int64 row_count) {
             errmsg("another extension has moved a batch scan away from its aggregate"),
             errhint("Set loglog_beta.enable_batch_scan to off."));
   }
-  for (int index = 0; index < list_length(output_columns_); ++index) {
-    outputs_[index] = batch.columns[list_nth_int(output_columns_, index)];
-  }
   delivered_ = batch;
-  delivered_.columns = outputs_;
   *inbox_ = &delivered_;
   // The executor counts the token as one row.
   count_rows(&node_->ss.ps, row_count - 1);

@@ -25,7 +25,7 @@ class Leaf {
  protected:
   // The next batch from the pages of the present scan, or null at its end.
   TupleTableSlot *deliver_next_page();
-  // `columns` are the table's, and the batch stands for `row_count` of its rows.
+  // The batch stands for that many of the table's rows.
   TupleTableSlot *deliver(Batch batch, int64 row_count);
 
   CustomScanState *node_;
@@ -42,7 +42,6 @@ class Leaf {
 
   PageColumns columns_;
   List *filters_ = NIL;
-  List *output_columns_ = NIL;
   int columns_needed_ = 0;
   PageRows page_;
   Row passing_[kBatchRows];

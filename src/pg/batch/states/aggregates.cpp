@@ -57,7 +57,12 @@ void Aggregates::add(const Batch &batch, Selection rows, States all) {
   Row passing[kBatchRows];
   for (const Input *input : items<Input>(inputs_)) {
     const Selection own =
-        input->filter != nullptr ? input->filter->narrow(batch, rows, passing) : rows;
+        input->filter == nullptr ? rows
+        : batch.summaries == nullptr
+            ? input->filter->narrow(batch, rows, passing)
+            : rows.where(passing, [&](Row row) {
+                return (batch.summaries[row].passed_filters >> input->state_number & 1) != 0;
+              });
     if (own.count > 0) {
       input->aggregator->add(batch, own, all.at(input->offset));
     }

@@ -64,34 +64,26 @@ class SketchAggregator final : public Aggregator {
   }
 
  private:
-  template <typename Read>
-  void merge(States states, Row row, Read read) {
-    CHECK_FOR_INTERRUPTS();
-    evaluation_.with_row_memory([&] {
-      const SketchData *other = read();
-      lane_.set_shape(other->shape);
-      store_.merge(lane_, states, states.group(row), *other);
-      return true;
-    });
-  }
-
   void combine(const Batch &batch, Selection rows, States states) {
     partial_states_->for_values(batch, rows, [&](const Column &column, Selection values) {
       for (const Row row : values) {
-        merge(states, row,
-              [&] { return reinterpret_cast<SketchData *>(PG_DETOAST_DATUM(column.values[row])); });
+        CHECK_FOR_INTERRUPTS();
+        in_context(evaluation_.row_memory(), [&] {
+          const auto *other = reinterpret_cast<SketchData *>(PG_DETOAST_DATUM(column.values[row]));
+          lane_.set_shape(other->shape);
+          store_.merge(lane_, states, states.group(row), *other);
+        });
+        evaluation_.reset_row_memory();
       }
     });
   }
 
   void merge_summaries(const Summary *summaries, Selection rows, States states) {
     for (const Row row : rows) {
-      if (summaries[row].sketch.size > 0) {
-        merge(states, row, [&] {
-          Sketch sketch = decode(summaries[row].sketch);
-          sketch.reduce(argument_->shape().precision);
-          return sketch.get();
-        });
+      CHECK_FOR_INTERRUPTS();
+      if (const Bytes stored = summaries[row].sketch; stored.size > 0) {
+        lane_.set_shape(common_shape(argument_->shape(), read_header(stored).shape));
+        store_.merge(lane_, states, states.group(row), stored);
       }
     }
   }

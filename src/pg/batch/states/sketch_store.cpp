@@ -1,5 +1,7 @@
 #include "pg/batch/states/sketch_store.hpp"
 
+#include "core/storage/encoding.hpp"
+
 namespace llbeta {
 namespace {
 
@@ -123,6 +125,18 @@ void SketchStore::merge(const Lane &lane, States states, u32 group, const Sketch
       log(lane, state, group, token_of(word_for_register(index, value, lane.shape), lane.shape));
     }
   }
+}
+
+void SketchStore::merge(const Lane &lane, States states, u32 group, Bytes stored) {
+  auto &state = states.of_group<State>(group);
+  if (state.route == Route::to_registers || may_grow(state, states)) {
+    change_sketch(lane, state, [&](Sketch &sketch) { merge_stored(sketch, stored); });
+    return;
+  }
+  Sketch other = decode(stored);
+  other.reduce(lane.shape.precision);
+  merge(lane, states, group, *other);
+  other.release();
 }
 
 // Of the next groups in the partition, at least one.

@@ -42,6 +42,8 @@ class SketchStore {
   void add(const Lane &lane, States states, Selection rows, const Word *words);
   // The other sketch has the lane's shape.
   void merge(const Lane &lane, States states, u32 group, const SketchData &other);
+  // This one may have a higher precision.
+  void merge(const Lane &lane, States states, u32 group, Bytes stored);
 
   // Once all is added, readies some more groups for `sketch_of`. `all` begins at a group's first
   // state. Returns false when every group has had its turn.

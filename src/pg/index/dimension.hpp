@@ -1,0 +1,46 @@
+// One dimension of an index, while its values are being summarised.
+#pragma once
+
+#include "pg/index/summary.hpp"
+
+namespace llbeta {
+
+// The B-tree family whose order a dimension's bounds are in, or InvalidOid.
+Oid order_of(Oid type);
+
+class Dimension {
+ public:
+  Dimension(Relation index, int dimension);
+
+  // A value as a summary would keep it: whole, and in the one form that its bytes can have. False
+  // if it is too long to keep.
+  bool normalise(Datum &value) const;
+  u64 hash(Datum value) const;
+  // Equal values with other bytes, such as 1.0 and 1.00, are apart: an expression can tell them so.
+  bool has_same_bytes(Datum first, Datum second) const;
+
+  // These keep copies in that memory.
+  void add(Extent &extent, Datum value, MemoryContext memory) const {
+    if (is_integer_ && extent.kind == Extent::kBounded) {
+      extent.least = std::min(DatumGetInt64(extent.least), DatumGetInt64(value));
+      extent.greatest = std::max(DatumGetInt64(extent.greatest), DatumGetInt64(value));
+    } else {
+      add_in_general(extent, value, memory);
+    }
+  }
+  void merge(Extent &extent, const Extent &other, MemoryContext memory) const;
+
+ private:
+  void add_in_general(Extent &extent, Datum value, MemoryContext memory) const;
+  int compare(Datum first, Datum second) const;
+  Bytes bytes_of_value(Datum value) const;
+
+  int16 length_;
+  bool by_value_;
+  // Ordered as its Datums are.
+  bool is_integer_;
+  Oid collation_;
+  FmgrInfo *compare_ = nullptr;
+};
+
+}  // namespace llbeta

@@ -1,0 +1,207 @@
+// The leaf that answers from summaries where it can, and from the table's pages where it cannot.
+#include "pg/batch/custom_node.hpp"
+#include "pg/index/range_reader.hpp"
+#include "pg/index/type_signature.hpp"
+#include "pg/index/visibility.hpp"
+
+extern "C" {
+#include <access/genam.h>
+#include <access/parallel.h>
+#include <access/xact.h>
+#include <pgstat.h>
+#include <port/atomics.h>
+#include <storage/bufmgr.h>
+#include <storage/predicate.h>
+#include <utils/builtins.h>
+#include <utils/rel.h>
+#include <utils/snapmgr.h>
+}
+
+namespace llbeta {
+namespace {
+
+enum Outcome : u8 { kMerged, kSkipped, kScanned, kUnusable, kOutcomes };
+constexpr const char *kOutcomeNames[kOutcomes] = {
+    "Ranges Merged", "Ranges Skipped", "Ranges Scanned", "Scanned for Want of a Summary"};
+
+// A process takes at least this many pages at a time, so that those that it scans come in order.
+constexpr u32 kPagesInPortion = 512;
+
+// In shared memory, where there are workers.
+struct Progress {
+  void begin(BlockNumber table_blocks) {
+    blocks = table_blocks;
+    pg_atomic_init_u64(&next_range, 0);
+    for (pg_atomic_uint64 &count : outcomes) {
+      pg_atomic_init_u64(&count, 0);
+    }
+  }
+
+  BlockNumber blocks;
+  pg_atomic_uint64 next_range;
+  pg_atomic_uint64 outcomes[kOutcomes];
+};
+
+class SummaryScan : public Leaf {
+ public:
+  SummaryScan(CustomScanState *node, int /*flags*/)
+      : Leaf(node),
+        plan_(IndexPlan::from_list(castNode(CustomScan, node->ss.ps.plan)->custom_private)),
+        file_(index_open(plan_.index, AccessShareLock)),
+        reader_(&node->ss.ps, file_, plan_),
+        visibility_(table()),
+        can_use_summaries_(IsMVCCSnapshot(node->ss.ps.state->es_snapshot) &&
+                           plan_.precision <= static_cast<int>(file_.settings().precision) &&
+                           file_.settings().type_signature ==
+                               counted_type_signature(file_.relation())) {
+    own_progress_.begin(0);
+  }
+
+  TupleTableSlot *next_row() {
+    if (!std::exchange(has_begun_, true)) {
+      begin();
+    }
+    for (;;) {
+      CHECK_FOR_INTERRUPTS();
+      if (reader_.has_rows()) {
+        int64 row_count = 0;
+        const Batch batch = reader_.next_batch(row_count);
+        return deliver(batch, row_count);
+      }
+      if (TupleTableSlot *token = is_scanning_ ? deliver_next_page() : nullptr) {
+        return token;
+      }
+      is_scanning_ = false;
+      if (range_ == portion_end_ && !take_portion()) {
+        visibility_.release();
+        return nullptr;
+      }
+      read_ranges();
+    }
+  }
+
+  void rescan() {
+    has_begun_ = is_scanning_ = false;
+    range_ = portion_end_ = 0;
+    evaluation_.begin_scan();
+    reader_.begin_scan();
+  }
+
+  void end() {
+    visibility_.release();
+    pages_.close();
+    index_close(file_.relation(), NoLock);
+  }
+
+  void explain(List * /*ancestors*/, ExplainState *output) {
+    const char *name = RelationGetRelationName(file_.relation());
+    ExplainPropertyText("Index Name",
+                        output->format == EXPLAIN_FORMAT_TEXT ? quote_identifier(name) : name,
+                        output);
+    collect_outcomes();
+    for (int outcome = 0; output->analyze && outcome < kOutcomes; ++outcome) {
+      ExplainPropertyUInteger(kOutcomeNames[outcome], nullptr, outcomes_[outcome], output);
+    }
+  }
+
+  static Size shared_size() { return sizeof(Progress); }
+  void share(void *shared) {
+    join(shared);
+    progress_->begin(RelationGetNumberOfBlocks(table()));
+  }
+  void share_again(void *shared) {
+    collect_outcomes();
+    share(shared);
+  }
+  void join(void *shared) { progress_ = static_cast<Progress *>(shared); }
+  // The shared memory is about to go.
+  void leave() {
+    if (!IsParallelWorker()) {
+      collect_outcomes();
+      progress_ = &own_progress_;
+    }
+  }
+
+ private:
+  Relation table() const { return node_->ss.ss_currentRelation; }
+
+  void collect_outcomes() {
+    for (int outcome = 0; outcome < kOutcomes; ++outcome) {
+      outcomes_[outcome] += pg_atomic_exchange_u64(&progress_->outcomes[outcome], 0);
+    }
+  }
+  void count(Outcome outcome) { pg_atomic_fetch_add_u64(&progress_->outcomes[outcome], 1); }
+
+  void begin() {
+    // As a sequential scan does, before it looks at anything.
+    PredicateLockRelation(table(), node_->ss.ps.state->es_snapshot);
+    pgstat_count_index_scan(file_.relation());
+    if (progress_ == &own_progress_) {
+      collect_outcomes();
+      own_progress_.begin(RelationGetNumberOfBlocks(table()));
+    }
+  }
+
+  bool take_portion() {
+    const u64 size = std::max<u64>(kPagesInPortion / file_.settings().pages_per_range, 1);
+    const u64 ranges = file_.settings().range_count(progress_->blocks);
+    const u64 first = pg_atomic_fetch_add_u64(&progress_->next_range, size);
+    range_ = std::min(first, ranges);
+    portion_end_ = std::min(first + size, ranges);
+    return range_ < portion_end_;
+  }
+
+  bool answer_from_summary(RangeNumber range) {
+    const RangeStatus status = can_use_summaries_
+                                   ? RangeStatus::of(file_, visibility_, range, progress_->blocks)
+                                   : RangeStatus{RangeStatus::kNoSummary, {}, false};
+    // A serializable reader must also meet the rows that it cannot see, wherever they lie.
+    const bool is_usable =
+        status.use == RangeStatus::kUsable && (status.is_all_visible || !IsolationIsSerializable());
+    const bool is_answered = is_usable && reader_.read(range, status.entry);
+    count(!is_answered ? kScanned : reader_.has_rows() ? kMerged : kSkipped);
+    if (!is_usable) {
+      count(kUnusable);
+    }
+    return is_answered;
+  }
+
+  // Goes on to the first range that its summary answers for, and begins a scan of those before it.
+  void read_ranges() {
+    const IndexSettings &settings = file_.settings();
+    const BlockNumber first = settings.first_block(range_);
+    BlockNumber blocks = 0;
+    while (range_ < portion_end_ && !answer_from_summary(range_++)) {
+      blocks += settings.size_of(range_ - 1, progress_->blocks);
+    }
+    is_scanning_ = blocks > 0;
+    if (is_scanning_) {
+      pages_.scan_blocks(first, blocks);
+    }
+  }
+
+  IndexPlan plan_;
+  IndexFile file_;
+  RangeReader reader_;
+  Visibility visibility_;
+  bool can_use_summaries_;
+
+  Progress own_progress_;
+  Progress *progress_ = &own_progress_;
+  u64 outcomes_[kOutcomes] = {};
+  bool has_begun_ = false;
+  RangeNumber range_ = 0;
+  RangeNumber portion_end_ = 0;
+  bool is_scanning_ = false;
+};
+
+using IndexScanNode = CustomNode<SummaryScan>;
+constexpr CustomExecMethods kMethods = IndexScanNode::parallel_methods("llbeta index scan");
+
+}  // namespace
+
+const LeafMethods index_scan_methods = {
+    {kMethods.CustomName, IndexScanNode::create<&kMethods>},
+    [](PlanState *node) -> Leaf * { return &IndexScanNode::of(node); }};
+
+}  // namespace llbeta

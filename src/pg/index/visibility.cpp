@@ -1,0 +1,56 @@
+#include "pg/index/visibility.hpp"
+
+extern "C" {
+#include <access/visibilitymap.h>
+#include <port/atomics.h>
+#include <storage/bufmgr.h>
+}
+
+namespace llbeta {
+namespace {
+
+// The map's stored form, which pg_upgrade keeps fixed: two bits a page, the lower for all-visible.
+constexpr BlockNumber kPagesInWord = 64 / BITS_PER_HEAPBLOCK;
+constexpr BlockNumber kPagesInMapPage =
+    (BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) / sizeof(u64) * kPagesInWord;
+constexpr u64 kEveryVisibleBit = 0x5555555555555555;
+static_assert(BITS_PER_HEAPBLOCK == 2 && VISIBILITYMAP_ALL_VISIBLE == 1);
+
+}  // namespace
+
+BlockNumber Visibility::visible_pages(BlockNumber first, BlockNumber count) {
+  BlockNumber seen = 0;
+  // The call pins the right page of the map, from which the rest of its word is read at once.
+  while (seen < count && VM_ALL_VISIBLE(table_, first + seen, &map_)) {
+    const BlockNumber place = (first + seen) % kPagesInMapPage;
+    const u64 word =
+        load<u64>(PageGetContents(BufferGetPage(map_)) + place / kPagesInWord * sizeof(u64));
+    const u64 hidden = (~word & kEveryVisibleBit) >> place % kPagesInWord * BITS_PER_HEAPBLOCK;
+    if (hidden != 0) {
+      return std::min(count, seen + __builtin_ctzll(hidden) / BITS_PER_HEAPBLOCK);
+    }
+    seen += kPagesInWord - place % kPagesInWord;
+  }
+  return std::min(count, seen);
+}
+
+void Visibility::release() {
+  if (BufferIsValid(map_)) {
+    ReleaseBuffer(std::exchange(map_, InvalidBuffer));
+  }
+}
+
+RangeStatus RangeStatus::of(const IndexFile &file, Visibility &visibility, RangeNumber range,
+                            BlockNumber blocks) {
+  const BlockNumber size = file.settings().size_of(range, blocks);
+  // The map first, and only then the entry. The other order races with VACUUM.
+  const BlockNumber visible = visibility.visible_pages(file.settings().first_block(range), size);
+  pg_read_barrier();
+  const RangeEntry entry = file.entry(range);
+  const Use use = entry.state != RangeEntry::kGood ? kNoSummary
+                  : entry.used_pages > visible     ? kNotAllVisible
+                                                   : kUsable;
+  return {use, entry, visible == size};
+}
+
+}  // namespace llbeta

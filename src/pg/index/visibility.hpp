@@ -1,0 +1,34 @@
+// What the visibility map says of a table's ranges, and which summaries that lets a reader use.
+#pragma once
+
+#include "pg/index/index_file.hpp"
+
+namespace llbeta {
+
+class Visibility {
+ public:
+  explicit Visibility(Relation table) : table_(table) {}
+
+  // How many of those pages are all-visible, before the first that is not.
+  BlockNumber visible_pages(BlockNumber first, BlockNumber count);
+  void release();
+
+ private:
+  Relation table_;
+  Buffer map_ = InvalidBuffer;
+};
+
+struct RangeStatus {
+  enum Use : u8 { kUsable, kNoSummary, kNotAllVisible };
+
+  // Of a range that begins within the table's `blocks`.
+  static RangeStatus of(const IndexFile &file, Visibility &visibility, RangeNumber range,
+                        BlockNumber blocks);
+
+  Use use;
+  RangeEntry entry;
+  // Even the pages that the summary has no row in.
+  bool is_all_visible;
+};
+
+}  // namespace llbeta

@@ -53,15 +53,27 @@ struct SketchData {
       raise(cell_of(word, shape.precision));
       return true;
     }
-    return try_insert(low_token(word), 0);
+    const Token token = low_token(word);
+    if (slot_count > kLongestList) {
+      return try_insert(token, 0);
+    }
+    return list_holds(token) || try_put(token, token_count);
   }
 
   template <typename Visit>
   void for_each_token(Visit visit) const {
-    for (u32 slot = 0; slot < slot_count; ++slot) {
-      check_interrupts_at(slot);
-      if (slots()[slot] != 0) {
-        visit(slots()[slot]);
+    // Gathered first, since which slots are in use is too hard to predict for a branch.
+    constexpr u32 kStep = 128;
+    for (u32 start = 0; start < slot_count; start += kStep) {
+      check_interrupts_at(start + kStep - 1);
+      Token found[kStep];
+      u32 count = 0;
+      for (u32 slot = start; slot < std::min(start + kStep, slot_count); ++slot) {
+        found[count] = slots()[slot];
+        count += slots()[slot] != 0 ? 1 : 0;
+      }
+      for (u32 index = 0; index < count; ++index) {
+        visit(found[index]);
       }
     }
   }
@@ -83,6 +95,21 @@ struct SketchData {
       }
       slot = !is_list && slot + 1 == slot_count ? 0 : slot + 1;
     }
+    return try_put(token, slot);
+  }
+
+  // It looks at every slot, four at a time, as stopping early would be hard to predict.
+  bool list_holds(Token token) const {
+    using Four = Token __attribute__((vector_size(4 * sizeof(Token))));
+    auto matches = load<Four>(slots() + slot_count - 4) == token;
+    for (u32 slot = 0; slot + 4 < slot_count; slot += 4) {
+      matches |= load<Four>(slots() + slot) == token;
+    }
+    const auto halves = load<std::array<u64, 2>>(&matches);
+    return (halves[0] | halves[1]) != 0;
+  }
+
+  bool try_put(Token token, u32 slot) {
     if (token_count >= tokens_that_fit(slot_count) || token_count >= shape.token_limit()) {
       return false;
     }

@@ -80,30 +80,58 @@ struct Summary {
 };
 
 // Reading a page waits on memory and the stages do not, so their loops fetch the next one's lines.
+// Spread over many loops, the fetches do not queue up.
 class Lookahead {
  public:
-  Lookahead() = default;
-  explicit Lookahead(const char *page) : page_(page) {}
+  // Some lines, for a loop to fetch beside its rows.
+  struct Share {
+    const char *next;
+    size_t step;
 
-  // Two loops over a page of 64 rows or more cover it, one with each half.
-  template <int kHalf>
-  [[gnu::always_inline]] void fetch_beside(Row row) const {
-    __builtin_prefetch(page_ + kHalf * (BLCKSZ / 2) + row * 64 % (BLCKSZ / 2));
+    [[gnu::always_inline]] void fetch() {
+      __builtin_prefetch(next);
+      next += step;
+    }
+  };
+
+  void begin(const char *page) {
+    next_ = page;
+    loops_left_ = std::exchange(loops_, 0);
+    left_ = BLCKSZ;
+  }
+
+  // An even share of what is left, if this page has as many loops as the last.
+  Share share(int rows) {
+    ++loops_;
+    const u32 step = std::min<u32>(left_ / (std::max(loops_left_--, 1) * std::max(rows, 1)), kLine);
+    left_ -= step * rows;
+    return {std::exchange(next_, next_ + step * rows), step};
   }
 
  private:
-  const char *page_ = reinterpret_cast<const char *>(kEveryRow.data());
+  static constexpr u32 kLine = 64;
+
+  const char *next_ = nullptr;
+  u32 left_ = 0;
+  int loops_ = 0;
+  int loops_left_ = 0;
 };
 
 // Its values last until the next batch is asked for.
 struct Batch {
   const Column *const *columns = nullptr;
   Selection rows{};
-  Lookahead lookahead;
+  // Null unless the rows are a page's.
+  Lookahead *lookahead = nullptr;
   // The grouping node's keys, if they have been evaluated.
   const Column *const *keys = nullptr;
   // If not null, there is one for each row, and there are keys in place of columns.
   const Summary *summaries = nullptr;
+
+  Lookahead::Share lookahead_for(Selection loop) const {
+    return lookahead != nullptr ? lookahead->share(loop.count)
+                                : Lookahead::Share{reinterpret_cast<const char *>(this), 0};
+  }
 };
 
 // A Datum's bits above its type's width are not defined.

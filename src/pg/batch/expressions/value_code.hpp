@@ -29,9 +29,12 @@ struct Code {
                : Code{load<u64>(string.data),
                       size | load<u64>(string.data + string.size - 8) >> (8 * (16 - string.size))};
   }
-  static Code of_string(Bytes string) {
-    return string.size <= kLongestExact ? of_short_string(string)
-                                        : Code{hash_bytes(string), kLongString | string.size};
+  [[gnu::always_inline]] static Code of_string(Bytes string) {
+    return likely(string.size <= kLongestExact) ? of_short_string(string) : of_long_string(string);
+  }
+
+  [[gnu::noinline]] static Code of_long_string(Bytes string) {
+    return {hash_bytes(string), kLongString | string.size};
   }
 
   bool is_of_long_string() const { return high >= kLongString; }

@@ -43,11 +43,12 @@ void GroupTable::index_groups(size_t slot_count) {
   std::fill_n(slots_, slot_count, kNoGroup);
   for (u32 group = 0; group < size_; ++group) {
     check_interrupts_at(group);
-    u32 slot = static_cast<u32>(*keys_of(group));
+    const auto hash = static_cast<u32>(*keys_of(group));
+    u32 slot = hash;
     while (slots_[slot & slot_mask_] != kNoGroup) {
       ++slot;
     }
-    slots_[slot & slot_mask_] = group;
+    slots_[slot & slot_mask_] = (hash & ~slot_mask_) | group;
   }
 }
 
@@ -75,13 +76,19 @@ void GroupTable::make_room(int rows) {
   is_full_ = size_ > 0 && room == 0;
 }
 
-void GroupTable::prefetch(Selection rows) const {
+// Inline, since the compiler drops a call that does nothing but prefetch.
+[[gnu::always_inline]] inline void GroupTable::prefetch(Selection rows) const {
   for (const Row row : rows) {
     __builtin_prefetch(&slots_[keys_.hash_of(row) & slot_mask_]);
   }
   for (const Row row : rows) {
-    const u32 group = slots_[keys_.hash_of(row) & slot_mask_];
-    __builtin_prefetch(keys_of(group == kNoGroup ? 0 : group));
+    const u32 hash = keys_.hash_of(row);
+    const u32 first = slots_[hash & slot_mask_] ^ (hash & ~slot_mask_);
+    const u32 second = slots_[(hash + 1) & slot_mask_] ^ (hash & ~slot_mask_);
+    // A slot that has the rest of the hash is left with a group's number.
+    const char *group = groups_ + std::min({first, second, size_}) * stride_;
+    __builtin_prefetch(group);
+    __builtin_prefetch(group + stride_ - 1);
   }
 }
 
@@ -92,7 +99,7 @@ void GroupTable::prefetch(Selection rows) const {
   char *group = groups_ + size_ * stride_;
   memset(group, 0, stride_);
   keys_.begin_group(reinterpret_cast<u64 *>(group), row, memory_.groups());
-  slot = size_;
+  slot = (keys_.hash_of(row) & ~slot_mask_) | size_;
   return size_++;
 }
 
@@ -106,13 +113,18 @@ Selection GroupTable::assign(Selection rows, Selection &left_over) {
                               groups = groups_, stride = stride_](auto size) {
         for (const Row row : rows) {
           const u64 *code = codes + row * size;
+          const auto hash = static_cast<u32>(code[0]);
           u32 group = kNoGroup;
-          for (u32 slot = static_cast<u32>(code[0]);; ++slot) {
-            group = slots[slot & mask];
-            if (unlikely(group == kNoGroup)) {
+          for (u32 slot = hash;; ++slot) {
+            const u32 held = slots[slot & mask];
+            if (unlikely(held == kNoGroup)) {
               group = add_group(row, slots[slot & mask]);
               break;
             }
+            if (unlikely((held ^ hash) > mask)) {
+              continue;
+            }
+            group = held & mask;
             const auto *candidate = reinterpret_cast<const u64 *>(groups + group * stride);
             u64 difference = 0;
             for (int word = 0; word < size; ++word) {

@@ -42,7 +42,7 @@ class GroupTable {
   u32 size_ = 0;
   u32 capacity_ = 0;
   bool is_full_ = false;
-  // Open addressing, over the groups' numbers.
+  // Open addressing. A slot has a group's number, and above the mask the rest of its hash.
   u32 *slots_ = nullptr;
   u32 slot_mask_ = 0;
 

@@ -19,122 +19,153 @@ RowBuffer buffer_for(const GroupingPlan &plan, TupleDesc input_type) {
   return {row_type, kept};
 }
 
+// A row is a byte that says whether it is a summary, then the summary and its sketch if so, and
+// then each value: a byte that says whether it is NULL, and its own bytes.
+using Field = RowBuffer::Field;
+
+size_t most_bytes(const Field &field, const Column &column, Row row) {
+  return 1 + (field.by_value || column.nulls[row]
+                  ? sizeof(Datum)
+                  : datumEstimateSpace(column.values[row], false, false, field.length));
+}
+
+char *write_value(char *to, const Field &field, const Column &column, Row row) {
+  *to++ = column.nulls[row] ? 1 : 0;
+  if (field.by_value) {
+    store(to, column.values[row]);
+    return to + field.length;
+  }
+  if (!column.nulls[row]) {
+    datumSerialize(column.values[row], false, false, field.length, &to);
+  }
+  return to;
+}
+
+const char *read_value(const char *from, Field &field, Row row) {
+  bool is_null = *from++ != 0;
+  if (field.by_value) {
+    field.column.set(row, IntegerReader(field.length)(load<Datum>(from)), is_null);
+    return from + field.length;
+  }
+  char *next = const_cast<char *>(from);
+  const Datum value = is_null ? 0 : datumRestore(&next, &is_null);
+  field.column.set(row, value, is_null);
+  return next;
+}
+
+char *write_summary(char *to, const Summary &summary) {
+  store(to, summary);
+  return std::copy_n(summary.sketch.text().data(), summary.sketch.size, to + sizeof summary);
+}
+
 }  // namespace
 
 Overflow::Overflow(const GroupingPlan &plan, TupleDesc input_type, int partition_bits)
     : memory_(CurrentMemoryContext),
       input_count_(input_type->natts),
       buffer_(buffer_for(plan, input_type)),
+      sources_(allocate_zeroed<const Column *>(input_count_ + list_length(plan.keys))),
       tapes_(LogicalTapeSetCreate(true, nullptr, -1)),
       partition_bits_(partition_bits),
-      writing_(allocate_zeroed<LogicalTape *>(size_t{1} << partition_bits)) {
-  initStringInfo(&bytes_);
-}
+      writing_(allocate_zeroed<RowTape *>(size_t{1} << partition_bits)) {}
 
-void Overflow::write_row(const Batch &batch, Row row, const Keys &keys) {
-  bytes_.len = sizeof(RowHeader);
-  if (batch.summaries != nullptr) {
-    const Summary &summary = batch.summaries[row];
-    appendBinaryStringInfoNT(&bytes_, reinterpret_cast<const char *>(&summary), sizeof summary);
-    if (summary.sketch.size > 0) {
-      appendBinaryStringInfoNT(&bytes_, summary.sketch.text().data(),
-                               static_cast<int>(summary.sketch.size));
-    }
-  }
-  for (const RowBuffer::Field *field : buffer_.fields()) {
-    if (batch.summaries != nullptr && field->position < input_count_) {
-      continue;
-    }
-    const Column &column = field->position < input_count_
-                               ? *batch.columns[field->position]
-                               : *keys.columns()[field->position - input_count_];
-    const Datum value = column.values[row];
-    enlargeStringInfo(&bytes_, static_cast<int>(datumEstimateSpace(
-                                   value, column.nulls[row], field->by_value, field->length)));
-    char *end = bytes_.data + bytes_.len;
-    datumSerialize(value, column.nulls[row], field->by_value, field->length, &end);
-    bytes_.len = static_cast<int>(end - bytes_.data);
-  }
-  store(bytes_.data,
-        RowHeader{static_cast<u32>(bytes_.len - sizeof(RowHeader)), batch.summaries != nullptr});
-
-  // Each depth splits the groups in another way.
-  LogicalTape *&tape = writing_[finish_hash(mix_hash(keys.hash_of(row), reading_.depth << 32)) >>
-                                (32 - partition_bits_)];
-  tape = tape != nullptr ? tape : LogicalTapeCreate(tapes_);
-  LogicalTapeWrite(tape, bytes_.data, bytes_.len);
+// Each depth splits the groups in another way.
+RowTape &Overflow::tape_for(u32 hash) {
+  RowTape *&tape =
+      writing_[finish_hash(mix_hash(hash, reading_.depth << 32)) >> (32 - partition_bits_)];
+  tape = tape != nullptr ? tape : make<RowTape>(tapes_);
+  return *tape;
 }
 
 void Overflow::write(const Batch &batch, Selection rows, const Keys &keys) {
+  const Summary *summaries = batch.summaries;
+  for (const Field *field : buffer_.fields()) {
+    const int position = field->position;
+    sources_[position] = position >= input_count_ ? keys.columns()[position - input_count_]
+                         : summaries == nullptr   ? batch.columns[position]
+                                                  : nullptr;
+  }
+  const auto for_each_source = [&](auto use) {
+    for (const Field *field : buffer_.fields()) {
+      if (const Column *column = sources_[field->position]) {
+        use(*field, *column);
+      }
+    }
+  };
   in_context(memory_, [&] {
     for (const Row row : rows) {
-      write_row(batch, row, keys);
+      size_t most = 1 + (summaries != nullptr ? sizeof(Summary) + summaries[row].sketch.size : 0);
+      for_each_source([&](const Field &field, const Column &column) {
+        most += most_bytes(field, column, row);
+      });
+      tape_for(keys.hash_of(row)).append(most, [&](char *to) {
+        *to++ = summaries != nullptr ? 1 : 0;
+        to = summaries != nullptr ? write_summary(to, summaries[row]) : to;
+        for_each_source([&](const Field &field, const Column &column) {
+          to = write_value(to, field, column, row);
+        });
+        return to;
+      });
     }
   });
-}
-
-bool Overflow::read_header() {
-  has_next_ = LogicalTapeRead(reading_.tape, &next_, sizeof next_) == sizeof next_;
-  return has_next_;
 }
 
 bool Overflow::begin_next_pass() {
   in_context(memory_, [&] {
     for (size_t number = 0; number < size_t{1} << partition_bits_; ++number) {
-      if (LogicalTape *tape = std::exchange(writing_[number], nullptr)) {
-        // This frees the tape's buffer until it is read.
-        LogicalTapeRewindForRead(tape, BLCKSZ);
+      if (RowTape *tape = std::exchange(writing_[number], nullptr)) {
+        tape->end_writing();
         waiting_ = lappend(waiting_, make<Partition>(Partition{tape, reading_.depth + 1}));
       }
     }
     if (reading_.tape != nullptr) {
-      LogicalTapeClose(std::exchange(reading_.tape, nullptr));
+      reading_.tape->close();
+      pfree(std::exchange(reading_.tape, nullptr));
     }
     if (waiting_ != NIL) {
       auto *last = static_cast<Partition *>(llast(waiting_));
       reading_ = *last;
       pfree(last);
       waiting_ = list_delete_last(waiting_);
-      read_header();
     }
   });
   return reading_.tape != nullptr;
 }
 
-void Overflow::read_row() {
-  bytes_.len = 0;
-  enlargeStringInfo(&bytes_, static_cast<int>(next_.size));
-  if (LogicalTapeRead(reading_.tape, bytes_.data, next_.size) != next_.size) {
-    ereport(ERROR, errcode_for_file_access(), errmsg("unexpected end of temporary file"));
+// Returns the row's end.
+const char *Overflow::read_row(const char *start) {
+  const bool is_summary = *start != 0;
+  const char *next = start + 1;
+  if (is_summary) {
+    Summary &summary = summaries_[buffer_.row()] = load<Summary>(next);
+    const size_t size = summary.sketch.size;
+    summary.sketch = Bytes::of(memcpy(palloc(size), next + sizeof summary, size), size);
+    next += sizeof summary + size;
   }
-  char *next = bytes_.data;
-  in_context(buffer_.memory(), [&] {
-    if (next_.is_summary != 0) {
-      Summary &summary = summaries_[buffer_.row()] = load<Summary>(next);
-      const size_t size = summary.sketch.size;
-      summary.sketch = Bytes::of(memcpy(palloc(size), next + sizeof summary, size), size);
-      next += sizeof summary + size;
+  for (Field *field : buffer_.fields()) {
+    if (!is_summary || field->position >= input_count_) {
+      next = read_value(next, *field, buffer_.row());
     }
-    for (RowBuffer::Field *field : buffer_.fields()) {
-      bool is_null = next_.is_summary != 0 && field->position < input_count_;
-      const Datum value = is_null ? 0 : datumRestore(&next, &is_null);
-      field->column.set(buffer_.row(), value, is_null);
-    }
-  });
-  buffer_.end_row(next_.size);
+  }
+  buffer_.end_row(next - start);
+  return next;
 }
 
 bool Overflow::read(Batch &batch) {
   CHECK_FOR_INTERRUPTS();
   buffer_.clear();
-  const u32 is_summary = next_.is_summary;
+  RowTape &tape = *reading_.tape;
+  bool has_summaries = false;
   in_context(memory_, [&] {
-    for (; has_next_ && next_.is_summary == is_summary && !buffer_.is_full(); read_header()) {
-      read_row();
+    const char *row = tape.next_row();
+    has_summaries = row != nullptr && *row != 0;
+    for (; row != nullptr && (*row != 0) == has_summaries && !buffer_.is_full();
+         row = tape.next_row()) {
+      in_context(buffer_.memory(), [&] { tape.end_row(read_row(row)); });
     }
   });
   batch = buffer_.batch();
-  batch.summaries = is_summary != 0 ? summaries_ : nullptr;
+  batch.summaries = has_summaries ? summaries_ : nullptr;
   batch.keys = batch.columns + input_count_;
   return !buffer_.is_empty();
 }

@@ -5,11 +5,7 @@
 
 #include "pg/batch/groups/keys.hpp"
 #include "pg/batch/groups/row_buffer.hpp"
-
-extern "C" {
-#include <lib/stringinfo.h>
-#include <utils/logtape.h>
-}
+#include "pg/batch/groups/row_tape.hpp"
 
 namespace llbeta {
 
@@ -30,32 +26,25 @@ class Overflow {
 
  private:
   struct Partition {
-    LogicalTape *tape;
+    RowTape *tape;
     u64 depth;
   };
-  // Comes before each row. For a summary, it and its sketch follow, and then only the keys.
-  struct RowHeader {
-    u32 size;
-    u32 is_summary;
-  };
 
-  void write_row(const Batch &batch, Row row, const Keys &keys);
-  bool read_header();
-  void read_row();
+  RowTape &tape_for(u32 hash);
+  const char *read_row(const char *start);
 
   MemoryContext memory_;
   int input_count_;
   RowBuffer buffer_;
   Summary summaries_[kBatchRows];
-  StringInfoData bytes_;
+  // At each field's position, the column that is being written; null for one that a summary lacks.
+  const Column **sources_;
 
   LogicalTapeSet *tapes_;
   int partition_bits_;
-  LogicalTape **writing_;
+  RowTape **writing_;
   List *waiting_ = NIL;
   Partition reading_{};
-  RowHeader next_{};
-  bool has_next_ = false;
 };
 
 }  // namespace llbeta

@@ -58,10 +58,10 @@ void HeapPages::close() {
 }
 
 // Pages that were loaded together sit in neighbouring buffers. The guess is only ever prefetched.
-Lookahead HeapPages::guess_next_page(Buffer buffer) {
+const char *HeapPages::guess_next_page(Buffer buffer) {
   const bool is_in_run = buffer == last_buffer_ + 1 && buffer > 0 && buffer < NBuffers;
   last_buffer_ = buffer;
-  return Lookahead(BufferGetPage(is_in_run ? buffer + 1 : buffer));
+  return BufferGetPage(is_in_run ? buffer + 1 : buffer);
 }
 
 bool HeapPages::next(PageRows &rows) {
@@ -70,7 +70,7 @@ bool HeapPages::next(PageRows &rows) {
     return false;
   }
   auto *heap = reinterpret_cast<HeapScanDesc>(scan_);
-  rows.lookahead = guess_next_page(heap->rs_cbuf);
+  rows.lookahead.begin(guess_next_page(heap->rs_cbuf));
   // Only under an MVCC snapshot does the heap list a page's visible rows.
   if ((scan_->rs_flags & SO_ALLOW_PAGEMODE) == 0) {
     rows.count = 1;
@@ -79,7 +79,9 @@ bool HeapPages::next(PageRows &rows) {
   }
   Page page = BufferGetPage(heap->rs_cbuf);
   const int count = static_cast<int>(heap->rs_ntuples);
+  Lookahead::Share ahead = rows.lookahead.share(count);
   for (int row = 0; row < count; ++row) {
+    ahead.fetch();
     ItemId item = PageGetItemId(page, heap->rs_vistuples[row]);
     rows.headers[row] = reinterpret_cast<HeapTupleHeader>(PageGetItem(page, item));
   }

@@ -34,7 +34,7 @@ class HeapPages {
   void close();
 
  private:
-  Lookahead guess_next_page(Buffer buffer);
+  const char *guess_next_page(Buffer buffer);
 
   Relation table_;
   Snapshot snapshot_;

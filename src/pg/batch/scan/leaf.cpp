@@ -93,7 +93,7 @@ void Leaf::deliver_to(const Batch **inbox, List *between) {
 TupleTableSlot *Leaf::deliver_next_page() {
   while (pages_.next(page_)) {
     columns_.begin_page(page_);
-    Batch batch{columns_.columns(), Selection::first(page_.count), page_.lookahead, nullptr,
+    Batch batch{columns_.columns(), Selection::first(page_.count), &page_.lookahead, nullptr,
                 nullptr};
     for (const Filter *filter : items<Filter>(filters_)) {
       columns_.read(filter->columns_needed, batch.rows);

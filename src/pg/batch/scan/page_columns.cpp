@@ -32,17 +32,17 @@ PageColumns::PageColumns(TupleDesc row_type, const List *wanted)
   }
 }
 
-void PageColumns::begin_page(const PageRows &page) {
+void PageColumns::begin_page(PageRows &page) {
   page_ = &page;
   next_attribute_ = 0;
   skipped_ = 0;
   cursor_alignment_ = MAXIMUM_ALIGNOF;
-  const Lookahead lookahead = page.lookahead;
+  Lookahead::Share ahead = page.lookahead.share(page.count);
   const int count = page.count;
   u64 all_have_value = ~u64{0};
   int fewest = MaxHeapAttributeNumber;
   for (int row = 0; row < count; ++row) {
-    lookahead.fetch_beside<0>(row);
+    ahead.fetch();
     const HeapTupleHeaderData *header = page.headers[row];
     const char *start = reinterpret_cast<const char *>(header);
     const int attributes = HeapTupleHeaderGetNatts(header);
@@ -93,7 +93,9 @@ void PageColumns::read_fixed(Selection rows, Column *column) {
   }
   const size_t skipped = skipped_;
   const int bit = next_attribute_ % kMaskBits;
+  Lookahead::Share ahead = page_->lookahead.share(rows.count);
   for (const Row row : rows) {
+    ahead.fetch();
     const char *cursor = cursors_[row] + skipped;
     const char *value = aligned(cursor, alignment);
     const u64 has_value = kHasNulls ? has_value_[row] >> bit & 1 : 1;
@@ -111,7 +113,9 @@ void PageColumns::read_variable(Selection rows, Column *column) {
   const size_t alignment = attributes_[next_attribute_].alignment;
   const size_t skipped = skipped_;
   const int bit = next_attribute_ % kMaskBits;
+  Lookahead::Share ahead = page_->lookahead.share(rows.count);
   for (const Row row : rows) {
+    ahead.fetch();
     const char *cursor = cursors_[row] + skipped;
     const u64 has_value = kHasNulls ? has_value_[row] >> bit & 1 : 1;
     const char *value = pick(has_value, cursor, kNoValue);

@@ -13,7 +13,7 @@ class PageColumns {
   // One for each attribute of the table.
   const Column *const *columns() const { return columns_; }
 
-  void begin_page(const PageRows &page);
+  void begin_page(PageRows &page);
   // Fills the wanted ones of the first `count` columns. Each call on a page may leave out more
   // rows.
   void read(int count, Selection rows);
@@ -37,7 +37,7 @@ class PageColumns {
   Attribute *attributes_;
   Column **columns_;
 
-  const PageRows *page_ = nullptr;
+  PageRows *page_ = nullptr;
   int next_attribute_ = 0;
   int fewest_attributes_ = 0;
   // A row's next value begins at its cursor plus `skipped_`, before padding.

@@ -49,7 +49,7 @@ void HashedArgument::meet_first_value(Datum value) {
 }
 
 [[gnu::flatten]] void HashedArgument::hash_column(Hasher &hasher, const Column &column,
-                                                  Selection rows, Lookahead lookahead,
+                                                  Selection rows, Lookahead::Share ahead,
                                                   Word *words) const {
   const auto in_general = [&](Datum value) {
     CHECK_FOR_INTERRUPTS();
@@ -60,7 +60,7 @@ void HashedArgument::meet_first_value(Datum value) {
   };
   const auto each = [&](auto hash) {
     for (const Row row : rows) {
-      lookahead.fetch_beside<1>(row);
+      ahead.fetch();
       words[row] = hash(column.values[row]);
     }
   };
@@ -82,7 +82,7 @@ void HashedArgument::hash_fields(const Batch &batch, Selection rows, Word *words
       words[row] = HashChain::kNull;
     }
     field->expression->for_values(batch, rows, [&](const Column &column, Selection values) {
-      hash_column(*field->hasher, column, values, batch.lookahead, words);
+      hash_column(*field->hasher, column, values, batch.lookahead_for(values), words);
     });
     for (const Row row : rows) {
       chains[row].add(words[row]);
@@ -103,7 +103,7 @@ Selection HashedArgument::hash(const Batch &batch, Selection rows, Row *into, Wo
     if (hasher_ == nullptr) {
       meet_first_value(column.values[values.rows[0]]);
     }
-    hash_column(*hasher_, column, values, batch.lookahead, words);
+    hash_column(*hasher_, column, values, batch.lookahead_for(values), words);
     memmove(into + hashed.count, values.rows, values.count * sizeof(Row));
     hashed.count += values.count;
   });

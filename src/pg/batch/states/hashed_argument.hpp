@@ -25,7 +25,7 @@ class HashedArgument {
   };
 
   void meet_first_value(Datum value);
-  void hash_column(Hasher &hasher, const Column &column, Selection rows, Lookahead lookahead,
+  void hash_column(Hasher &hasher, const Column &column, Selection rows, Lookahead::Share ahead,
                    Word *words) const;
   void hash_fields(const Batch &batch, Selection rows, Word *words);
 

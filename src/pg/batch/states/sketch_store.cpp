@@ -6,6 +6,7 @@ namespace llbeta {
 namespace {
 
 constexpr size_t kCachedBytes = size_t{8} << 20;
+constexpr u32 kCachedSketches = 16384;
 constexpr int kMostPartitionBits = 7;
 
 Word word_for_register(u32 index, u8 value, const Shape &shape) {
@@ -25,13 +26,15 @@ SketchStore::Lane &SketchStore::add_lane(size_t offset) {
 }
 
 bool SketchStore::may_grow(const State &state, States states) const {
+  const bool all_are_cached = log_ == nullptr && sketch_count_ < kCachedSketches &&
+                              MemoryContextMemAllocated(memory_.sketches(), false) < kCachedBytes;
   return states.group_of_row == nullptr ||
-         ((state.is_busy || MemoryContextMemAllocated(memory_.sketches(), false) < kCachedBytes) &&
-          memory_.has_room_for_sketches());
+         ((state.is_busy || all_are_cached) && memory_.has_room_for_sketches());
 }
 
 template <typename Change>
 void SketchStore::change_sketch(const Lane &lane, State &state, Change change) {
+  sketch_count_ += state.sketch == nullptr ? 1 : 0;
   in_context(memory_.sketches(), [&] {
     Sketch sketch =
         state.sketch != nullptr ? Sketch::adopt(state.sketch) : Sketch::empty(lane.shape);
@@ -84,7 +87,7 @@ void SketchStore::add_words(const Lane &lane, States states, Selection rows, con
       value = std::max(value, cell.value);
     } else if (state.route == Route::to_log) {
       log(own, state, group, kIsNative ? low_token(word) : token_of(word, own.shape));
-    } else if (state.sketch == nullptr ||
+    } else if (state.sketch == nullptr || (log_ != nullptr && !state.is_busy) ||
                !(kIsNative ? state.sketch->try_add_native(word) : state.sketch->try_add(word))) {
       grow_or_log(lane, states, group, word);
     }
@@ -219,6 +222,7 @@ void SketchStore::close() {
   if (log_ != nullptr) {
     std::exchange(log_, nullptr)->close();
   }
+  sketch_count_ = 0;
   rewind();
 }
 

@@ -1,7 +1,7 @@
 // Every sketch of every group in a node, within the memory limit.
 //
 // A sketch takes values as they come while all of them fit in the processor's cache. After that,
-// one that would have to grow sends its tokens to the log, unless it is so busy that they would
+// one that has no registers yet sends its tokens to the log, unless it is so busy that they would
 // outweigh it. The order of values leaves no trace in a sketch, so the result is the same.
 #pragma once
 
@@ -97,6 +97,7 @@ class SketchStore {
   MemoryBudget &memory_;
   List *lanes_ = NIL;
   int partition_bits_;
+  u32 sketch_count_ = 0;
   TokenLog *log_ = nullptr;
 
   // The next run's partition, and its first group's place there.

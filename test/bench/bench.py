@@ -1,30 +1,17 @@
-"""Times each workload's contenders in turn, round after round, and reports the medians."""
+"""Runs the suites of the benchmark that are named, or the usual ones."""
 
 import argparse
 import re
-import statistics
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from chart import draw_chart
+from chart import TITLES, draw_chart
+from dashboard import ROWS, measure_cached, measure_defaults
 from session import Session
+from sketch_index import IndexBench
+from timing import BASE_SETTINGS, interleaved, report
 from workloads import SUITES, TABLES, Contender, Workload, rolling
-
-BASE_SETTINGS = "RESET ALL; SET work_mem = '64MB'; SET max_parallel_workers_per_gather = 0"
-
-
-def interleaved(timers: dict[str, Callable[[], float]], rounds: int) -> dict[str, float]:
-    # The first round only warms up.
-    times = [[timer() for timer in timers.values()] for _ in range(rounds + 1)][1:]
-    return {name: statistics.median(column) for name, column in zip(timers, zip(*times))}
-
-
-def report(title: str, medians: dict[str, float]) -> None:
-    baseline = next(iter(medians.values()))
-    print(f"\n{title}")
-    for name, median in medians.items():
-        print(f"  {name:32}{median:10.1f} ms{median / baseline:9.3f}", flush=True)
 
 
 class Bench:
@@ -100,11 +87,11 @@ class Bench:
             session.run("ROLLBACK")
 
     def report_planning(self) -> None:
-        self.make_tables("FROM events")
+        self.make_tables("FROM month")
         sessions = {"library not loaded": Session(), "library loaded": Session()}
         sessions["library loaded"].run("SELECT llbeta_empty()")
         planning = """DO $$BEGIN FOR i IN 1..10000 LOOP
-            EXECUTE 'EXPLAIN SELECT day, count(v), sum(v) FROM events GROUP BY day';
+            EXECUTE 'EXPLAIN SELECT day, count(v), sum(v) FROM month GROUP BY day';
             END LOOP; END$$"""
         report("Planning 10,000 other queries", interleaved(
             {name: partial(session.milliseconds, planning) for name, session in sessions.items()},
@@ -112,24 +99,30 @@ class Bench:
 
 
 def main() -> None:
-    usual = [*(name for name in SUITES if name != "scale"), "planning"]
+    usual = [*(name for name in SUITES if name != "scale"), "planning", "dashboard", "index"]
+    named = ["scale", "index-scale", "defaults"]
     parser = argparse.ArgumentParser(prog="test/bench/run")
     parser.add_argument("--rounds", type=int, default=9)
-    parser.add_argument("suites", nargs="*", help=f"{', '.join(usual)}; and, if named, scale")
+    parser.add_argument("suites", nargs="*", help=", ".join(usual + named))
     arguments = parser.parse_args()
-    if arguments.rounds < 1 or not set(arguments.suites) <= {*usual, "scale"}:
+    if arguments.rounds < 1 or not set(arguments.suites) <= {*usual, *named}:
         parser.error("expected at least one round, and suites that --help lists")
 
     bench = Bench(arguments.rounds)
-    extras = {"sketches": bench.report_sizes, "scale": bench.report_memory,
-              "workers": bench.report_first_touch, "planning": bench.report_planning,
-              "windows": bench.report_rolling_when_new}
+    extras: dict[str, Callable[[], None]] = {
+        "sketches": bench.report_sizes, "scale": bench.report_memory,
+        "workers": bench.report_first_touch, "planning": bench.report_planning,
+        "windows": bench.report_rolling_when_new,
+        "dashboard": partial(measure_cached, bench.session, bench.rounds),
+        "defaults": partial(measure_defaults, bench.session, bench.rounds),
+        "index": IndexBench(bench.session, bench.rounds).measure,
+        "index-scale": IndexBench(bench.session, bench.rounds, 10 * ROWS).measure}
     results = {}
     for suite in arguments.suites or usual:
         results.update({each.title: bench.measure(each) for each in SUITES.get(suite, [])})
         if suite in extras:
             extras[suite]()
-    if not arguments.suites:
+    if results.keys() >= set(TITLES):
         draw_chart(results)
 
 

@@ -46,7 +46,7 @@ HLL_OF_NUMBER = "hll_add_agg(hll_hash_bigint(v), 14, 5)"
 TABLES = {
     "numbers": generated("i::bigint AS v", 10 ** 7),
     "strings": generated("md5(i::text) AS v", 10 ** 7),
-    "events": generated("i::bigint AS v, abs(hashint4(i) % 30) AS day", 10 ** 7),
+    "month": generated("i::bigint AS v, abs(hashint4(i) % 30) AS day", 10 ** 7),
     "grouped": generated("i::bigint AS v, i % 100000 AS day", 5 * 10 ** 6),
     "hundred_million": "SELECT generate_series(1::bigint, 100000000) AS v",
     "stored_ours": full_sketches("llbeta_agg(v)").replace("MERGED", "a.s || b.s"),
@@ -120,12 +120,12 @@ SUITES = {
         counting("10M 32-byte text, two workers", "strings", TWO_WORKERS),
     ],
     "groups": [
-        counting("10M bigint, 30 groups", "events GROUP BY day"),
+        counting("10M bigint, 30 groups", "month GROUP BY day"),
         counting("100,000 groups of 50", "grouped GROUP BY day", exact=True),
     ],
     "filters": [
-        counting("10M bigint, a filter keeps half", "events WHERE day < 15"),
-        counting("10M bigint, a filter keeps none", "events WHERE v < 0"),
+        counting("10M bigint, a filter keeps half", "month WHERE day < 15"),
+        counting("10M bigint, a filter keeps none", "month WHERE v < 0"),
     ],
     "sketches": [
         over_sketches("Union of 5,000 sketches", "hll_cardinality(hll_union_agg(s))",

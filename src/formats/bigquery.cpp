@@ -75,6 +75,9 @@ Message read_message(const Reader &reader) {
     } else if (field.is(4, kVarint)) {
       message.value_type = field.value;
     } else if (field.is(kAggregator, kLengthPrefixed)) {
+      if (message.inner.data != nullptr) {
+        reader.reject("it holds two sketches, one after the other");
+      }
       message.inner = field.bytes;
     }
   });

@@ -113,6 +113,14 @@ TEST_F(Formats, ALineBreakMayFollowABlobWhoseLengthIsKnown) {
   EXPECT_EQ(listed_registers(import_recognised(view(dense + "\n"))), "15=10");
 }
 
+// Protobuf's own rule would keep the second, and lose the first in silence.
+TEST_F(Formats, TwoBigQuerySketchesInOneBlobAreRefused) {
+  const std::string one = from_hex("087010011802200782070b1001180f20143203e4ed07");
+  EXPECT_EQ(import_recognised(view(one))->token_count, 1U);
+  EXPECT_TRUE(
+      fails(Fault::malformed_bytes, "two sketches", [&] { import_recognised(view(one + one)); }));
+}
+
 TEST_F(Formats, AnUpdatableDataSketchMayFillItsBuffer) {
   // The sizes that the Java library asks for at lgK 12.
   for (const auto &[width, size] : {std::pair{0, 2216}, {1, 3113}, {2, 4136}}) {

@@ -11,14 +11,15 @@ extern "C" {
 }
 
 // The node as that type, or null if it is of another.
-#define LLBETA_AS(Type, node) static_cast<Type *>(::llbeta::if_tagged(node, T_##Type))
+#define LLBETA_AS(Type, node) (::llbeta::if_tagged<Type>(node, T_##Type))
 
 namespace llbeta {
 
 inline Node *as_node(const void *node) { return static_cast<Node *>(const_cast<void *>(node)); }
 
-inline void *if_tagged(const void *node, NodeTag tag) {
-  return node != nullptr && nodeTag(node) == tag ? as_node(node) : nullptr;
+template <typename T>
+T *if_tagged(const void *node, NodeTag tag) {
+  return node != nullptr && nodeTag(node) == tag ? reinterpret_cast<T *>(as_node(node)) : nullptr;
 }
 
 template <typename T>

@@ -45,7 +45,8 @@ void check_export(const SketchData &sketch) {
   // Nothing counts twice.
   ours.merge(*back);
   ours->shape.key = back->shape.key;
-  require(encode(*ours).text() == encode(*back).text());
+  // An empty import keeps no sparse precision, so that it lowers no other sketch's in a merge.
+  require(ours->is_empty() ? back->is_empty() : encode(*ours).text() == encode(*back).text());
 }
 
 // An error here escapes, and counts as a crash.

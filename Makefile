@@ -48,7 +48,7 @@ EXTRA_CLEAN = build $(OBJS:.o=.d)
 LANGUAGE_FLAGS = -std=c++17 -fno-exceptions -fno-rtti -ffp-contract=off
 # As system headers, PostgreSQL's may use C that C++17 has dropped.
 PG_CPPFLAGS = -I$(srcdir)/src -isystem $(includedir_server)
-PG_CXXFLAGS = $(LANGUAGE_FLAGS) -fno-semantic-interposition
+PG_CXXFLAGS = $(LANGUAGE_FLAGS) -fno-semantic-interposition $(WARNING_FLAGS)
 SHLIB_LINK = -Wl,-Bsymbolic-functions -lm
 
 include $(PGXS)

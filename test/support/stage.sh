@@ -66,9 +66,8 @@ stage_postgres() {
     export PATH=$STAGE$bindir:$PATH LC_ALL=C.UTF-8
 }
 
-stage_extension() {
-    say "Building for $("$PG_CONFIG" --version)"
-    stage_postgres
+# Each argument goes to make.
+build_extension() {
     # Objects built for another PostgreSQL, or with a sanitizer, would not load.
     local built_for
     built_for="$PG_CONFIG $("$PG_CONFIG" --version) ${COPT:-}"
@@ -77,7 +76,13 @@ stage_extension() {
         mkdir -p build
         echo "$built_for" >build/built-for
     fi
-    make -s -j "$JOBS"
+    make -s -j "$JOBS" "$@"
+}
+
+stage_extension() {
+    say "Building for $("$PG_CONFIG" --version)"
+    stage_postgres
+    build_extension
     make -s install DESTDIR="$STAGE"
 }
 

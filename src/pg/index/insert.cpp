@@ -2,7 +2,10 @@
 #include "pg/index/access_method.hpp"
 
 extern "C" {
+#include <access/htup_details.h>
+#include <access/tableam.h>
 #include <access/xact.h>
+#include <storage/bufmgr.h>
 }
 
 namespace llbeta {
@@ -16,10 +19,22 @@ struct LastInsert {
   BlockNumber block_count;
 };
 
+// Such a row, of INSERT ... ON CONFLICT, may be dead long before its transaction ends.
+bool is_speculative(Relation table, ItemPointer row) {
+  const Buffer buffer = ReadBuffer(table, ItemPointerGetBlockNumber(row));
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  Page page = BufferGetPage(buffer);
+  auto *header = reinterpret_cast<HeapTupleHeader>(
+      PageGetItem(page, PageGetItemId(page, ItemPointerGetOffsetNumber(row))));
+  const bool result = HeapTupleHeaderIsSpeculative(header);
+  UnlockReleaseBuffer(buffer);
+  return result;
+}
+
 }  // namespace
 
 bool note_insert(Relation index, Datum * /*values*/, bool * /*nulls*/, ItemPointer row,
-                 Relation /*table*/, IndexUniqueCheck /*check*/, bool /*is_unchanged*/,
+                 Relation table, IndexUniqueCheck /*check*/, bool /*is_unchanged*/,
                  IndexInfo *info) {
   // A concurrent build offers every old row, after it has summarised them.
   if (info->ii_Concurrent) {
@@ -35,7 +50,9 @@ bool note_insert(Relation index, Datum * /*values*/, bool * /*nulls*/, ItemPoint
     const IndexFile file(index);
     const RangeNumber range = file.settings().range_of(block);
     file.mark_stale(range);
-    last = {transaction, file.settings().first_block(range), file.settings().pages_per_range};
+    if (table->rd_tableam == GetHeapamTableAmRoutine() && !is_speculative(table, row)) {
+      last = {transaction, file.settings().first_block(range), file.settings().pages_per_range};
+    }
     file.release();
   }
   return false;

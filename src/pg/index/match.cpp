@@ -66,7 +66,11 @@ bool rewrite_for_dimensions(const IndexOptInfo *index, List *&expressions) {
 List *conditions_to_test(const IndexOptInfo *index, const List *restrictions) {
   List *conditions = NIL;
   for (const RestrictInfo *restriction : items<RestrictInfo>(restrictions)) {
-    if (!restriction->pseudoconstant && list_member_ptr(index->indrestrictinfo, restriction)) {
+    // PostgreSQL works this out only for an index that can be scanned with no key.
+    const bool is_implied =
+        index->indpred != NIL && !contain_mutable_functions(as_node(restriction->clause)) &&
+        predicate_implied_by(list_make1(restriction->clause), index->indpred, false);
+    if (!restriction->pseudoconstant && !is_implied) {
       conditions = lappend(conditions, restriction->clause);
     }
   }

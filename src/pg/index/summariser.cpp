@@ -143,7 +143,8 @@ bool Summariser::is_over_memory() const {
 }
 
 void Summariser::keep_within_limits() {
-  while (stop_widest_split(cell_count_ > kMostCells || is_over_memory() ? 1 : kMostValues)) {
+  // Values may share a hash, so even a dimension that seems to have one may be splitting cells.
+  while (stop_widest_split(cell_count_ > kMostCells ? 0 : is_over_memory() ? 1 : kMostValues)) {
   }
 }
 

@@ -50,10 +50,7 @@ class SummaryScan : public Leaf {
         file_(index_open(plan_.index, AccessShareLock)),
         reader_(&node->ss.ps, file_, plan_),
         visibility_(table()),
-        can_use_summaries_(IsMVCCSnapshot(node->ss.ps.state->es_snapshot) &&
-                           plan_.precision <= static_cast<int>(file_.settings().precision) &&
-                           file_.settings().type_signature ==
-                               counted_type_signature(file_.relation())) {
+        scratch_memory_(new_batch_memory()) {
     own_progress_.begin(0);
   }
 
@@ -73,7 +70,7 @@ class SummaryScan : public Leaf {
       }
       is_scanning_ = false;
       if (range_ == portion_end_ && !take_portion()) {
-        visibility_.release();
+        finish();
         return nullptr;
       }
       read_ranges();
@@ -124,6 +121,19 @@ class SummaryScan : public Leaf {
 
  private:
   Relation table() const { return node_->ss.ss_currentRelation; }
+  Snapshot snapshot() const { return node_->ss.ps.state->es_snapshot; }
+
+  // Whether the summaries hash as this process does, and as they did when the index was opened.
+  bool has_same_type() const {
+    bool result = plan_.precision == 0;
+    in_context(scratch_memory_, [&] {
+      const u64 opened = file_.settings().type_signature;
+      result = result || (counted_type_signature(file_.relation()) == opened &&
+                          IndexFile(file_.relation()).settings().type_signature == opened);
+    });
+    MemoryContextReset(scratch_memory_);
+    return result;
+  }
 
   void collect_outcomes() {
     for (int outcome = 0; outcome < kOutcomes; ++outcome) {
@@ -134,11 +144,25 @@ class SummaryScan : public Leaf {
 
   void begin() {
     // As a sequential scan does, before it looks at anything.
-    PredicateLockRelation(table(), node_->ss.ps.state->es_snapshot);
+    PredicateLockRelation(table(), snapshot());
+    can_use_summaries_ = IsMVCCSnapshot(snapshot()) &&
+                         plan_.precision <= static_cast<int>(file_.settings().precision) &&
+                         has_same_type();
     pgstat_count_index_scan(file_.relation());
     if (progress_ == &own_progress_) {
       collect_outcomes();
       own_progress_.begin(RelationGetNumberOfBlocks(table()));
+    }
+  }
+
+  void finish() {
+    visibility_.release();
+    // ALTER TYPE does not wait for readers, and one value may have been counted under two hashes.
+    if (can_use_summaries_ && !has_same_type()) {
+      ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+              errmsg("the type that index \"%s\" counts was altered while the query ran",
+                     RelationGetRelationName(file_.relation())),
+              errhint("Run the query again."));
     }
   }
 
@@ -184,7 +208,8 @@ class SummaryScan : public Leaf {
   IndexFile file_;
   RangeReader reader_;
   Visibility visibility_;
-  bool can_use_summaries_;
+  MemoryContext scratch_memory_;
+  bool can_use_summaries_ = false;
 
   Progress own_progress_;
   Progress *progress_ = &own_progress_;

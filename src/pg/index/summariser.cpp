@@ -2,6 +2,7 @@
 
 #include "pg/batch/expressions/value_code.hpp"
 #include "pg/hashing/keys.hpp"
+#include "pg/index/type_signature.hpp"
 
 extern "C" {
 #include <utils/rel.h>
@@ -214,6 +215,9 @@ Bytes Summariser::write() {
 
 void Summariser::publish(RangeNumber range, RangeEntry claimed) {
   in_context(row_memory_, [&] {
+    if (counted_type_signature(file_.relation()) != file_.settings().type_signature) {
+      return;
+    }
     // Many cells of a row or two each would be no quicker to read than the rows.
     while (cell_count_ > 64 && cell_count_ > row_count_ / 2 && stop_widest_split(1)) {
     }

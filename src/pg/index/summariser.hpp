@@ -16,7 +16,8 @@ class Summariser {
 
   // The values of the index's columns, for a row in that block.
   void add(BlockNumber block, const Datum *values, const bool *nulls);
-  // Writes the summary of what was added under the claim, and forgets it.
+  // Writes the summary of what was added under the claim, and forgets it. It writes nothing if the
+  // counted type has been altered meanwhile.
   void publish(RangeNumber range, RangeEntry claimed);
   void forget();
 

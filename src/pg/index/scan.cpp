@@ -182,8 +182,8 @@ class SummaryScan : public Leaf {
     // A serializable reader must also meet the rows that it cannot see, wherever they lie. A
     // standby may still see rows that a build on the primary left out as dead.
     const bool needs_every_page = IsolationIsSerializable() || snapshot()->takenDuringRecovery;
-    const bool is_usable =
-        status.use == RangeStatus::kUsable && (status.is_all_visible || !needs_every_page);
+    const bool is_usable = status.use == RangeStatus::kUsable &&
+                           (status.is_all_visible || !needs_every_page) && !is_too_old(snapshot());
     const bool is_answered = is_usable && reader_.read(range, status.entry);
     count(!is_answered ? kScanned : reader_.has_rows() ? kMerged : kSkipped);
     if (!is_usable) {

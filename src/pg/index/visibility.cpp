@@ -4,6 +4,7 @@ extern "C" {
 #include <access/visibilitymap.h>
 #include <port/atomics.h>
 #include <storage/bufmgr.h>
+#include <utils/snapmgr.h>
 }
 
 namespace llbeta {
@@ -38,6 +39,14 @@ void Visibility::release() {
   if (BufferIsValid(map_)) {
     ReleaseBuffer(std::exchange(map_, InvalidBuffer));
   }
+}
+
+bool is_too_old([[maybe_unused]] Snapshot snapshot) {
+#if PG_VERSION_NUM >= 170000
+  return false;
+#else
+  return old_snapshot_threshold >= 0 && snapshot->whenTaken < GetOldSnapshotThresholdTimestamp();
+#endif
 }
 
 RangeStatus RangeStatus::of(const IndexFile &file, Visibility &visibility, RangeNumber range,

@@ -3,6 +3,10 @@
 
 #include "pg/index/index_file.hpp"
 
+extern "C" {
+#include <utils/snapshot.h>
+}
+
 namespace llbeta {
 
 class Visibility {
@@ -17,6 +21,10 @@ class Visibility {
   Relation table_;
   Buffer map_ = InvalidBuffer;
 };
+
+// Whether old_snapshot_threshold lets VACUUM disregard the snapshot, so that the map says nothing
+// of what it sees. A scan then fails if it must.
+bool is_too_old(Snapshot snapshot);
 
 struct RangeStatus {
   enum Use : u8 { kUsable, kNoSummary, kNotAllVisible };

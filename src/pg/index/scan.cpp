@@ -7,7 +7,6 @@
 extern "C" {
 #include <access/genam.h>
 #include <access/parallel.h>
-#include <access/xact.h>
 #include <pgstat.h>
 #include <port/atomics.h>
 #include <storage/bufmgr.h>
@@ -176,12 +175,17 @@ class SummaryScan : public Leaf {
   }
 
   bool answer_from_summary(RangeNumber range) {
+    const bool tracks_conflicts = CheckForSerializableConflictOutNeeded(table(), snapshot());
+    if (tracks_conflicts) {
+      visibility_.wait_for_writers(file_.settings().first_block(range),
+                                   file_.settings().size_of(range, progress_->blocks));
+    }
     const RangeStatus status = can_use_summaries_
                                    ? RangeStatus::of(file_, visibility_, range, progress_->blocks)
                                    : RangeStatus{RangeStatus::kNoSummary, {}, false};
     // A serializable reader must also meet the rows that it cannot see, wherever they lie. A
     // standby may still see rows that a build on the primary left out as dead.
-    const bool needs_every_page = IsolationIsSerializable() || snapshot()->takenDuringRecovery;
+    const bool needs_every_page = tracks_conflicts || snapshot()->takenDuringRecovery;
     const bool is_usable = status.use == RangeStatus::kUsable &&
                            (status.is_all_visible || !needs_every_page) && !is_too_old(snapshot());
     const bool is_answered = is_usable && reader_.read(range, status.entry);

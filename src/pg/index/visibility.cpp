@@ -3,7 +3,9 @@
 extern "C" {
 #include <access/visibilitymap.h>
 #include <port/atomics.h>
+#include <storage/buf_internals.h>
 #include <storage/bufmgr.h>
+#include <utils/rel.h>
 #include <utils/snapmgr.h>
 }
 
@@ -16,6 +18,20 @@ constexpr BlockNumber kPagesInMapPage =
     (BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) / sizeof(u64) * kPagesInWord;
 constexpr u64 kEveryVisibleBit = 0x5555555555555555;
 static_assert(BITS_PER_HEAPBLOCK == 2 && VISIBILITYMAP_ALL_VISIBLE == 1);
+
+bool is_in_shared_buffers(Relation table, BlockNumber block) {
+  BufferTag tag;
+#if PG_VERSION_NUM >= 160000
+  InitBufferTag(&tag, &table->rd_locator, MAIN_FORKNUM, block);
+#else
+  INIT_BUFFERTAG(tag, table->rd_node, MAIN_FORKNUM, block);
+#endif
+  const uint32 hash = BufTableHashCode(&tag);
+  LWLockAcquire(BufMappingPartitionLock(hash), LW_SHARED);
+  const bool is_there = BufTableLookup(&tag, hash) >= 0;
+  LWLockRelease(BufMappingPartitionLock(hash));
+  return is_there;
+}
 
 }  // namespace
 
@@ -33,6 +49,17 @@ BlockNumber Visibility::visible_pages(BlockNumber first, BlockNumber count) {
     seen += kPagesInWord - place % kPagesInWord;
   }
   return std::min(count, seen);
+}
+
+void Visibility::wait_for_writers(BlockNumber first, BlockNumber count) const {
+  for (BlockNumber block = first; block < first + count; ++block) {
+    CHECK_FOR_INTERRUPTS();
+    if (is_in_shared_buffers(table_, block)) {
+      const Buffer buffer = ReadBuffer(table_, block);
+      LockBuffer(buffer, BUFFER_LOCK_SHARE);
+      UnlockReleaseBuffer(buffer);
+    }
+  }
 }
 
 void Visibility::release() {

@@ -15,6 +15,9 @@ class Visibility {
 
   // How many of those pages are all-visible, before the first that is not.
   BlockNumber visible_pages(BlockNumber first, BlockNumber count);
+  // A writer looks for serializable readers and then clears the page's bit, all under the page's
+  // lock. This waits for any that is between the two.
+  void wait_for_writers(BlockNumber first, BlockNumber count) const;
   void release();
 
  private:

@@ -5,6 +5,7 @@
 #include "pg/index/type_signature.hpp"
 
 extern "C" {
+#include <postmaster/autovacuum.h>
 #include <utils/rel.h>
 }
 
@@ -139,8 +140,9 @@ bool Summariser::stop_widest_split(int most_values) {
 
 // Merging the cells takes as much again, and so does writing them.
 bool Summariser::is_over_memory() const {
+  const bool has_own_limit = MyBackendType == B_AUTOVAC_WORKER && autovacuum_work_mem != -1;
   return MemoryContextMemAllocated(cell_memory_, false) >
-         static_cast<size_t>(maintenance_work_mem) * 1024 / 3;
+         static_cast<size_t>(has_own_limit ? autovacuum_work_mem : maintenance_work_mem) * 1024 / 3;
 }
 
 void Summariser::keep_within_limits() {

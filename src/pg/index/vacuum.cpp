@@ -123,6 +123,9 @@ class Maintenance {
     if (pages > 0) {
       const auto add_row = [](Relation /*index*/, ItemPointer row, Datum *values, bool *nulls,
                               bool /*is_alive*/, void *state) {
+        if (VacuumCostActive) {
+          pause_for_others();
+        }
         static_cast<Summariser *>(state)->add(ItemPointerGetBlockNumber(row), values, nulls);
       };
       table_index_build_range_scan(table_, info_->index, BuildIndexInfo(info_->index), false, true,

@@ -53,3 +53,22 @@ CREATE TABLE daily AS SELECT day, llbeta_agg(visitor) AS visitors FROM visits GR
 SELECT * FROM compared('SELECT count(DISTINCT visitor) FROM visits',
                        'SELECT llbeta_count(visitor) FROM visits',
                        'SELECT llbeta_count(visitors) FROM daily');
+
+\echo '== With a sketch index instead of a rollup, the query stays as it is'
+\set ECHO queries
+CREATE INDEX visitors ON visits USING llbeta (visitor, day);
+\set ECHO none
+\echo
+SELECT pg_size_pretty(pg_relation_size('visits')) AS "table", pg_size_pretty(pg_relation_size('visitors')) AS index;
+SELECT * FROM compared('SELECT count(DISTINCT visitor) FROM visits WHERE day < 7',
+                       'SELECT llbeta_count(visitor) FROM visits WHERE day < 7');
+
+\echo '== After a DELETE the rollup is wrong, and the index is right'
+\set ECHO queries
+DELETE FROM visits WHERE day < 7 AND visitor % 4 = 0;
+VACUUM visits;
+\set ECHO none
+\echo
+SELECT * FROM compared('SELECT count(DISTINCT visitor) FROM visits WHERE day < 7',
+                       'SELECT llbeta_count(visitors) FROM daily WHERE day < 7',
+                       'SELECT llbeta_count(visitor) FROM visits WHERE day < 7');

@@ -196,7 +196,7 @@ END
 $$;
 SELECT policy, pg_temp.under_policy(policy, :'total' || ' WHERE is_c1(country) GROUP BY is_c1(country || '''')')
 FROM unnest(ARRAY[$$country = 'c1'$$, $$country = 'c1' AND at < '2026-03-29'$$, $$country || extract(year FROM at) = 'c12026'$$,
-                  'id % 4 = 1', $$country IN (SELECT 'c1')$$, 'false']) AS policy;
+                  'id % 4 = 1', $$country IN (SELECT 'c1')$$, $$country = 'none'$$]) AS policy;
 DROP FUNCTION is_c1;
 DROP OWNED BY regress_llbeta_analyst;
 DROP ROLE regress_llbeta_analyst;

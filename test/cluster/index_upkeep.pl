@@ -76,10 +76,12 @@ SKIP: {
     sql($server, 'ALTER SYSTEM SET old_snapshot_threshold = 0; ALTER SYSTEM RESET autovacuum');
     $server->restart;
     my $reader = open_session($server);
-    $reader->('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT');
+    like($reader->('BEGIN ISOLATION LEVEL REPEATABLE READ; ' . check('logged')), $alone, 'a young snapshot uses summaries');
     # With that setting, a snapshot is too old after five seconds.
-    sql($server, 'DELETE FROM logged WHERE id % 2 = 0; SELECT txid_current(), pg_sleep(6); SELECT txid_current(); VACUUM logged');
-    like($reader->('SELECT count(*) FROM logged'), qr/snapshot too old/, 'a snapshot that is too old gets an error, as from a scan');
+    sql($server, 'SELECT pg_sleep(5.5); VACUUM synced');
+    like($reader->(check('logged')), qr/^merged 0, skipped 0, scanned [1-9]/, 'one that VACUUM may disregard does not');
+    sql($server, 'DELETE FROM logged WHERE id = 1');
+    like($reader->('SELECT count(*) FROM logged'), qr/snapshot too old/, 'so it gets the error that a scan would');
     $reader->(undef);
 }
 

@@ -2,8 +2,10 @@
 
 #include "pg/batch/expressions/value_code.hpp"
 #include "pg/hashing/keys.hpp"
+#include "pg/index/type_signature.hpp"
 
 extern "C" {
+#include <postmaster/autovacuum.h>
 #include <utils/rel.h>
 }
 
@@ -138,12 +140,14 @@ bool Summariser::stop_widest_split(int most_values) {
 
 // Merging the cells takes as much again, and so does writing them.
 bool Summariser::is_over_memory() const {
+  const bool has_own_limit = MyBackendType == B_AUTOVAC_WORKER && autovacuum_work_mem != -1;
   return MemoryContextMemAllocated(cell_memory_, false) >
-         static_cast<size_t>(maintenance_work_mem) * 1024 / 3;
+         static_cast<size_t>(has_own_limit ? autovacuum_work_mem : maintenance_work_mem) * 1024 / 3;
 }
 
 void Summariser::keep_within_limits() {
-  while (stop_widest_split(cell_count_ > kMostCells || is_over_memory() ? 1 : kMostValues)) {
+  // Values may share a hash, so even a dimension that seems to have one may be splitting cells.
+  while (stop_widest_split(cell_count_ > kMostCells ? 0 : is_over_memory() ? 1 : kMostValues)) {
   }
 }
 
@@ -213,6 +217,9 @@ Bytes Summariser::write() {
 
 void Summariser::publish(RangeNumber range, RangeEntry claimed) {
   in_context(row_memory_, [&] {
+    if (counted_type_signature(file_.relation()) != file_.settings().type_signature) {
+      return;
+    }
     // Many cells of a row or two each would be no quicker to read than the rows.
     while (cell_count_ > 64 && cell_count_ > row_count_ / 2 && stop_widest_split(1)) {
     }

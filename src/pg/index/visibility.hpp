@@ -3,6 +3,10 @@
 
 #include "pg/index/index_file.hpp"
 
+extern "C" {
+#include <utils/snapshot.h>
+}
+
 namespace llbeta {
 
 class Visibility {
@@ -11,12 +15,19 @@ class Visibility {
 
   // How many of those pages are all-visible, before the first that is not.
   BlockNumber visible_pages(BlockNumber first, BlockNumber count);
+  // A writer looks for serializable readers and then clears the page's bit, all under the page's
+  // lock. This waits for any that is between the two.
+  void wait_for_writers(BlockNumber first, BlockNumber count) const;
   void release();
 
  private:
   Relation table_;
   Buffer map_ = InvalidBuffer;
 };
+
+// Whether old_snapshot_threshold lets VACUUM disregard the snapshot, so that the map says nothing
+// of what it sees. A scan then fails if it must.
+bool is_too_old(Snapshot snapshot);
 
 struct RangeStatus {
   enum Use : u8 { kUsable, kNoSummary, kNotAllVisible };

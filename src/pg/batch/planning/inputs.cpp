@@ -108,7 +108,9 @@ Input append_of_leaves(const Request &request, const AppendPath *ordinary, bool 
 
 Input input_of_rows(const Request &request, Path *ordinary) {
   Path *below = unprojected(ordinary);
-  if (below == ordinary || !provides(below, request.columns)) {
+  // Only a node of the child can run a set-returning function.
+  if (below == ordinary || !provides(below, request.columns) ||
+      expression_returns_set(as_node(request.keys))) {
     return {ordinary, 0, 0, true};
   }
   return {&create_projection_path(request.root, ordinary->parent, below,

@@ -12,10 +12,13 @@ extern "C" {
 namespace llbeta {
 namespace {
 
+// Where the child gives a column twice, the plan takes the first for both.
 bool passes_rows_on(const Plan *plan) {
+  const List *given = get_tlist_exprs(outerPlan(plan)->targetlist, true);
   for (const TargetEntry *entry : items<TargetEntry>(plan->targetlist)) {
     const auto *column = LLBETA_AS(Var, entry->expr);
-    if (column == nullptr || column->varattno != entry->resno) {
+    if (column == nullptr || entry->resno > list_length(given) ||
+        !equal(list_nth(given, column->varattno - 1), list_nth(given, entry->resno - 1))) {
       return false;
     }
   }

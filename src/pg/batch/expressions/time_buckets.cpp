@@ -83,7 +83,10 @@ class TimeBucket final : public Expression {
       }
     }
     Row present[kBatchRows];
-    apply_method(input, result_.not_null(rows, present));
+    // Looking up a zone by its name leaves garbage.
+    in_context(evaluation_.row_memory(),
+               [&] { apply_method(input, result_.not_null(rows, present)); });
+    evaluation_.reset_row_memory();
     return result_;
   }
 
@@ -143,7 +146,7 @@ class TimeBucket final : public Expression {
 
   [[gnu::noinline]] Datum call(Timestamp time) {
     call_->args[function_.time_position].value = TimestampGetDatum(time);
-    return evaluation_.with_row_memory([&] { return FunctionCallInvoke(call_); });
+    return FunctionCallInvoke(call_);
   }
 
   void choose_method() {

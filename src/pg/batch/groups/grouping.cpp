@@ -65,6 +65,7 @@ bool Grouping::load_next_partition() {
     return false;
   }
   clear_table();
+  ++passes_;
   for (Batch batch; overflow_->read(batch);) {
     add(batch);
   }
@@ -101,6 +102,7 @@ void Grouping::clear() {
     std::exchange(overflow_, nullptr)->close();
     MemoryContextReset(overflow_memory_);
   }
+  passes_ = 1;
   evaluation_.begin_scan();
 }
 

@@ -23,6 +23,8 @@ class Grouping {
 
   size_t peak_memory() { return memory_.peak(); }
   size_t peak_disk();
+  // Since it was last cleared. There is more than one if rows were put aside.
+  int64 passes() const { return passes_; }
 
  private:
   void add_with_keys(const Batch &batch, Selection rows);
@@ -40,6 +42,7 @@ class Grouping {
   Overflow *overflow_ = nullptr;
   GroupRun run_{};
   size_t peak_disk_ = 0;
+  int64 passes_ = 1;
 };
 
 }  // namespace llbeta

@@ -125,6 +125,7 @@ class GroupingNode {
     }
     if (output->analyze && keys != NIL && has_read_child_) {
       const auto kilobytes = [](size_t bytes) { return static_cast<int64>((bytes + 1023) / 1024); };
+      ExplainPropertyInteger("Passes", nullptr, grouping_.passes(), output);
       ExplainPropertyInteger("Peak Memory Usage", "kB", kilobytes(grouping_.peak_memory()), output);
       ExplainPropertyInteger("Disk Usage", "kB", kilobytes(grouping_.peak_disk()), output);
     }

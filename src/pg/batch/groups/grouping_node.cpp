@@ -52,6 +52,14 @@ Bitmapset *parameters_in(const void *expression) {
   return parameters;
 }
 
+bool names_tables(const ExplainState *output) {
+#if PG_VERSION_NUM >= 180000
+  return output->verbose || output->rtable_size > 1;
+#else
+  return output->verbose || list_length(output->rtable) > 1;
+#endif
+}
+
 class GroupingNode {
  public:
   GroupingNode(CustomScanState *node, int flags)
@@ -116,9 +124,9 @@ class GroupingNode {
     List *context = set_deparse_context_plan(output->deparse_cxt, &plan->scan.plan, ancestors);
     List *keys = NIL;
     for (int index = 0; index < list_length(plan_.keys); ++index) {
-      keys = lappend(keys, deparse_expression(
-                               as_node(nth<TargetEntry>(plan->custom_scan_tlist, index)->expr),
-                               context, list_length(output->rtable) > 1 || output->verbose, true));
+      keys = lappend(
+          keys, deparse_expression(as_node(nth<TargetEntry>(plan->custom_scan_tlist, index)->expr),
+                                   context, names_tables(output), true));
     }
     if (keys != NIL) {
       ExplainPropertyList("Group Key", keys, output);

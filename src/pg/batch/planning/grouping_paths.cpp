@@ -12,6 +12,7 @@ extern "C" {
 #include <optimizer/planner.h>
 #include <optimizer/prep.h>
 #include <optimizer/tlist.h>
+#include <utils/lsyscache.h>
 }
 
 namespace llbeta {
@@ -119,6 +120,17 @@ Plan *make_plan(PlannerInfo *root, RelOptInfo * /*grouped*/, CustomPath *path, L
 
 const CustomPathMethods kMethods = {"llbeta batch", make_plan, nullptr};
 
+// Hashing a string in such a collation is so dear that a sort should win wherever it usually does.
+bool has_nondeterministic_key(const Request &request) {
+  for (const Node *key : items<Node>(request.keys)) {
+    if (const Oid collation = exprCollation(key);
+        OidIsValid(collation) && !get_collation_isdeterministic(collation)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // It costs what a hash aggregate would whose states took no memory, less what batches save.
 Path *grouping_path(const Request &request, RelOptInfo *grouped, const Input &input, Stage stage,
                     PathTarget *target, double groups) {
@@ -129,12 +141,14 @@ Path *grouping_path(const Request &request, RelOptInfo *grouped, const Input &in
   List *having = stage == Stage::partial ? NIL : request.having;
   AggClauseCosts costs{};
   get_agg_clause_costs(root, split, &costs);
-  costs.transitionSpace = 0;
   if (!input.computes_keys) {
     QualCost keys;
     cost_qual_eval(&keys, request.keys, root);
     costs.transCost.startup += keys.startup;
     costs.transCost.per_tuple += keys.per_tuple;
+  }
+  if (!has_nondeterministic_key(request)) {
+    costs.transitionSpace = 0;
   }
   costs.transCost.per_tuple -=
       kSaving * cpu_operator_cost * (list_length(request.keys) + list_length(root->aggtransinfos));

@@ -56,6 +56,10 @@ ScanConstant::ScanConstant(Evaluation &evaluation, Expr *expression) : evaluatio
 
 void ScanConstant::compute() {
   value_ = ExecEvalExprSwitchContext(state_, evaluation_.context(), &is_null_);
+  // A literal lasts as long as the plan, and has been detoasted.
+  if (IsA(state_->expr, Const)) {
+    return;
+  }
   int16 length = 0;
   bool by_value = false;
   get_typlenbyval(exprType(as_node(state_->expr)), &length, &by_value);

@@ -87,8 +87,12 @@ class Membership final : public Predicate {
       return rows;
     }
     const Column &column = value_->evaluate(batch, rows);
-    if (constant_.refresh()) {
-      in_context(evaluation_.scan_memory(), [&] { collect_members(); });
+    // A literal's members serve every scan, since a rescan may have fewer rows than there are
+    // those.
+    const bool is_literal = IsA(comparison_.constant, Const);
+    if (constant_.refresh() && (!is_literal || set_ == nullptr)) {
+      in_context(is_literal ? evaluation_.node()->state->es_query_cxt : evaluation_.scan_memory(),
+                 [&] { collect_members(); });
     }
     if (constant_.is_null() || (comparison_.is_negated && has_null_member_)) {
       return {into, 0};

@@ -25,6 +25,8 @@ class PassingRange {
   static bool accepts(const Comparison &comparison);
   PassingRange(Evaluation &evaluation, const Comparison &comparison);
 
+  // Comparing fewer rows than this one by one is less work.
+  int calls_to_prepare() const { return must_bisect() ? 64 : 0; }
   // Comes before each use. False if in this scan they do not form one.
   bool prepare();
   // No value passes where the constant is NULL, negated or not.
@@ -37,6 +39,10 @@ class PassingRange {
   // One past either end of int64 must fit.
   __extension__ using Bound = __int128;
 
+  bool must_bisect() const {
+    return comparison_.family == kDatetimeFamily &&
+           comparison_.value_type != comparison_.constant_type;
+  }
   Bound first_value_comparing(int at_least) const;
 
   Comparison comparison_;
@@ -90,14 +96,16 @@ class InRange final : public Predicate {
  public:
   InRange(Evaluation &evaluation, const Comparison &comparison, Expression *value,
           Predicate *otherwise)
-      : range_(evaluation, comparison),
+      : evaluation_(evaluation),
+        range_(evaluation, comparison),
         value_(value),
         otherwise_(otherwise),
         read_(get_typlen(comparison.value_type)),
         is_negated_(comparison.is_negated) {}
 
   Selection narrow(const Batch &batch, Selection rows, Row *into) override {
-    if (rows.count == 0 || !range_.prepare()) {
+    rows_seen_ = (evaluation_.is_new_scan(scan_) ? 0 : rows_seen_) + rows.count;
+    if (rows.count == 0 || rows_seen_ < range_.calls_to_prepare() || !range_.prepare()) {
       return otherwise_->narrow(batch, rows, into);
     }
     const Column &column = value_->evaluate(batch, rows);
@@ -113,6 +121,9 @@ class InRange final : public Predicate {
   }
 
  private:
+  Evaluation &evaluation_;
+  u64 scan_ = 0;
+  int64 rows_seen_ = 0;
   PassingRange range_;
   Expression *value_;
   Predicate *otherwise_;
@@ -200,7 +211,7 @@ bool Comparison::is_ordered_alike(Datum constant_value) const {
 // and times of two types it bisects, so that the rules of conversion stay PostgreSQL's.
 PassingRange::Bound PassingRange::first_value_comparing(int at_least) const {
   const Oid type = comparison_.value_type;
-  if (comparison_.family == INTEGER_BTREE_FAM_OID || type == comparison_.constant_type) {
+  if (!must_bisect()) {
     return Bound{IntegerReader(get_typlen(comparison_.constant_type))(constant_.value())} +
            at_least;
   }

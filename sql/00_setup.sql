@@ -1,5 +1,6 @@
 \set ECHO none
 \i test/support/helpers.sql
+\i test/support/batch.sql
 \set ECHO all
 SELECT extversion, extrelocatable FROM pg_extension WHERE extname = 'loglog_beta';
 
@@ -10,6 +11,6 @@ WHERE refobjid = (SELECT oid FROM pg_extension WHERE extname = 'loglog_beta') AN
   AND NOT EXISTS (SELECT FROM pg_description WHERE objoid = objid AND classoid = classid)
   AND NOT EXISTS (SELECT FROM pg_type WHERE typarray = objid);
 
--- Only text's own binary I/O is less than immutable, and everything is parallel safe.
+-- All is immutable and parallel safe, but for text's own binary I/O and llbeta_index_info.
 SELECT proname FROM pg_proc
 WHERE proname LIKE 'llbeta%' AND (provolatile <> 'i' OR proparallel <> 's') ORDER BY 1;

@@ -42,7 +42,9 @@ SELECT #llbeta_add(llbeta_add(NULL, 'a'::citext), 'A') AS as_citext,
 CREATE TABLE letters AS
     SELECT v AS plain, v COLLATE "C" AS bytewise, v COLLATE any_case AS folded, v::char(2) AS padded, 'hll' COLLATE any_case AS scheme
     FROM unnest(ARRAY['a', 'A']) AS v;
-SELECT call, outcome(format('SELECT #%s FROM (TABLE letters OFFSET 0) AS t', call)) AS plain,
+SELECT plan_of('SELECT llbeta_agg(plain, 14, ''hll'' COLLATE any_case) FROM letters'),
+       (SELECT #llbeta_agg(plain, 14, 'hll' COLLATE any_case) FROM letters) AS with_constant_scheme;
+SELECT call, outcome(format('SELECT #%s FROM letters', call)) AS plain,
        outcome(format('SELECT #%s OVER () FROM letters', call)) AS in_window,
        outcome(format('SELECT #%s OVER (ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING) FROM letters', call)) AS in_moving_frame
 FROM unnest(ARRAY['llbeta_agg(plain, 14, scheme)', 'llbeta_agg(bytewise, 14, scheme)', 'llbeta_agg(padded, 14, scheme)',

@@ -25,9 +25,11 @@ SELECT p, llbeta_count(i, p), is_near(llbeta_count(i, p), count(DISTINCT i), p) 
 FROM generate_series(4, 18) AS p, generate_series(1, 100000) AS i GROUP BY p ORDER BY p;
 
 -- Order and duplicates leave no trace.
-SELECT llbeta_agg(i % 20000 ORDER BY i) = llbeta_agg(DISTINCT i % 20000 ORDER BY i % 20000 DESC) AS sketch,
-       llbeta_mmv_count(i % 20000 ORDER BY i) = llbeta_mmv_count(i % 20000 ORDER BY md5(i::text)) AS mmv
-FROM generate_series(1, 50000) AS i;
+SELECT count(*) AS inputs, count(DISTINCT sketch::bytea) AS sketches, count(DISTINCT mmv) AS mmv_counts
+FROM (SELECT llbeta_agg(i % 20000), llbeta_mmv_count(i % 20000) FROM generate_series(1, 50000) AS i
+      UNION ALL SELECT llbeta_agg(i), llbeta_mmv_count(i) FROM generate_series(19999, 0, -1) AS i
+      UNION ALL SELECT llbeta_agg(v), llbeta_mmv_count(v)
+                FROM (SELECT i % 20000 AS v FROM generate_series(1, 50000) AS i ORDER BY md5(i::text)) AS shuffled) AS t (sketch, mmv);
 SELECT type, outcome(format($$
     SELECT ROW(llbeta_count(DISTINCT v), llbeta_mmv_count(DISTINCT v), llbeta_agg(v ORDER BY v DESC) = llbeta_agg(v))
     FROM (SELECT (i %% 7)::text::%s FROM generate_series(1, 20) AS i) AS t (v)$$, type))

@@ -2,6 +2,7 @@
 use strict;
 use warnings;
 
+use IPC::Run;
 use Servers;
 use Test::More;
 
@@ -36,6 +37,19 @@ for my $enabled (qw(on off)) {
 
     is($first->("BEGIN; DECLARE d SCROLL CURSOR FOR $count; FETCH d; MOVE d; FETCH PRIOR d; COMMIT"),
         "902\n902", "$enabled: a cursor scrolls");
+
+    # The second session's update waits for the first's, and then runs its subqueries again for the new row.
+    sql($server, 'DROP TABLE IF EXISTS totals; CREATE TABLE totals AS SELECT 10 AS most, 0 AS users');
+    $first->('BEGIN; UPDATE totals SET most = 20');
+    my $update = 'UPDATE totals SET users = (SELECT llbeta_count(id) FROM t WHERE id BETWEEN 1 AND most) + 1000 * c
+                  FROM (SELECT llbeta_count(id) AS c FROM t WHERE id > 0) AS counted RETURNING users';
+    is($second->("SELECT plan_of('$update') ~ 'llbeta batch.*llbeta batch'"), $enabled eq 'on' ? 't' : 'f', "$enabled: the update's plan");
+    my $waiting = IPC::Run::start([ 'psql', '-XAtq', '-d', $server->connstr('postgres'),
+        '-c', "SET loglog_beta.enable_batch_scan = $enabled", '-c', $update ], '>', \my $updated);
+    $server->poll_query_until('postgres', 'SELECT count(*) = 1 FROM pg_locks WHERE NOT granted') or die 'the update did not wait';
+    $first->('COMMIT');
+    $waiting->finish;
+    is($updated, "900020\n", "$enabled: an update sees the row that it waited for");
     $_->(undef) for $first, $second;
 }
 

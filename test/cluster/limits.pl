@@ -11,6 +11,8 @@ sql($server, q(
     CREATE TABLE large AS SELECT array_agg(i) AS list FROM generate_series(1, 3000000) AS i;
     CREATE TABLE blobs AS SELECT '\x1498' || '\x00'::bytea || decode(repeat('0842108421', 1 << 21), 'hex') AS hll,
         '{"x":[' || repeat('0,', 10000000) || '0]}' AS json;
+    CREATE TABLE five AS SELECT array_agg(sketch_of(n * 20000, n * 20000 + 180000, 18, 'bigquery')) AS sketches
+        FROM generate_series(1, 5) AS n;
     ANALYZE;
     CREATE FUNCTION held() RETURNS bigint LANGUAGE sql
         RETURN (SELECT sum(total_bytes) FROM pg_backend_memory_contexts)));
@@ -21,6 +23,7 @@ my $again = 'FROM generate_series(1, 1000000) AS n';
 for my $query (
     "SELECT (SELECT llbeta_count(id) FROM events WHERE id <> n) $again",
     "SELECT llbeta_count(a.amount) FROM events AS a, events AS b",
+    "SELECT llbeta_count(a.id) FROM events AS a, events AS b GROUP BY b.amount",
     "SELECT llbeta_count(ROW(n, list)) $again, large",
     "SELECT llbeta_count(llbeta_add_all(llbeta_add(NULL, n), list)) $again, large",
     "SELECT llbeta_count(llbeta_import(hll, 'hll', CASE WHEN n < 0 THEN 'int' END)) $again, blobs",
@@ -31,18 +34,20 @@ for my $query (
 
 # These loops are inside one call, which ends in another error unless it notices the timeout first.
 for my $query ("SELECT llbeta_import(json, 'snowflake') FROM blobs", "SELECT llbeta_import(hll || '\\x00', 'hll') FROM blobs",
-    "SELECT llbeta_add_all(llbeta_add(NULL, 1::smallint), array_fill(1, '{9000000}') || 40000)")
+    "SELECT llbeta_add_all(llbeta_add(NULL, 1::smallint), array_fill(1, '{9000000}') || 40000)",
+    "SELECT llbeta_intersection_count(VARIADIC sketches) / 0 FROM five")
 {
     like($run->("SET statement_timeout = '30ms'; $query; RESET statement_timeout"), qr/statement timeout/, $query);
 }
 
 # The most that the backend holds while the query runs, sampled in a filter of one row in 10,000.
+# With no argument, a batch scan would call the function only once.
 $run->(q(
-    CREATE FUNCTION pg_temp.sample() RETURNS boolean LANGUAGE sql COST 1 STABLE
-        RETURN set_config('test.peak', greatest(held(), current_setting('test.peak')::bigint)::text, false) <> ''));
+    CREATE FUNCTION pg_temp.sample(id bigint) RETURNS boolean LANGUAGE sql COST 1 STABLE
+        RETURN set_config('test.peak', greatest(held(), current_setting('test.peak')::bigint)::text, false) <> id::text));
 sub peak {
     my ($query, $rows) = @_;
-    $query =~ s/ROWS_READ/events WHERE CASE WHEN id % 10000 = 0 THEN pg_temp.sample() ELSE true END AND id <= $rows/;
+    $query =~ s/ROWS_READ/events WHERE CASE WHEN id % 10000 = 0 THEN pg_temp.sample(id) ELSE true END AND id <= $rows/;
     $run->("SET test.peak = 0; SELECT count(q) FROM ($query OFFSET 0) AS q");
     return $run->('SHOW test.peak');
 }
@@ -72,13 +77,15 @@ ok($before > 1e6 && $after < $before + 50000, "repeated queries and errors leak 
 
 is($run->(q(
     SET work_mem = '1GB';
+    SET loglog_beta.enable_batch_scan = off;
     SELECT (ours - counted) * 1024 / 100000 <= 128
     FROM (SELECT (analysed('SELECT llbeta_count(id) FROM events WHERE id <= 300000 GROUP BY id % 100000')->'Plan'->'Peak Memory Usage')::int AS ours,
                  (analysed('SELECT count(id) FROM events WHERE id <= 300000 GROUP BY id % 100000')->'Plan'->'Peak Memory Usage')::int AS counted) AS t)),
     't', 'a group of 3 values takes at most 128 bytes');
 is($run->(q(
     SET work_mem = '4MB';
-    SELECT plan->'Actual Rows' = '1000000', (plan->'Disk Usage')::int > 0
+    RESET loglog_beta.enable_batch_scan;
+    SELECT (plan->'Actual Rows')::int = 1000000, (plan->'Disk Usage')::int > 0
     FROM jsonb_extract_path(analysed('SELECT llbeta_count(amount), llbeta_count(id) FROM events GROUP BY id'), 'Plan') AS plan)),
     't|t', 'a million groups spill and finish');
 $run->(undef);

@@ -37,13 +37,14 @@ sub random_settings {
       chance(0.5) ? ('enable_sort = off', 'seq_page_cost = 10') : (), $has_index && chance(0.3) ? 'enable_seqscan = off' : ();
 }
 
+my $to_child = qr/.*\n(?:(?!.*->).*\n)*/;
 # What the plans must have shown, each in at least that share of the queries
 my %signs = (
     'the batch path' => [ 0.6, qr/llbeta batch\)/ ],
     'its leaf' => [ 0.3, qr/llbeta batch scan\).*rows=[1-9]/ ],
-    'leaves under an Append' => [ 0.1, qr/Append.*\n.*llbeta batch scan/ ],
+    'leaves under an Append' => [ 0.1, qr/Append$to_child.*llbeta batch scan/ ],
     'parallel workers' => [ 0.03, qr/llbeta combine.*Workers Launched: [1-9]/s ],
-    'a join as the child' => [ 0.03, qr/llbeta batch\).*\n(?:(?!.*->).*\n)*.*(Join|Nested Loop)/ ],
+    'a join as the child' => [ 0.03, qr/llbeta batch\)$to_child.*(Join|Nested Loop)/ ],
     'an index scan as the child' => [ 0.01, qr/llbeta batch\).*Index (Only )?Scan/s ],
     'a rescan' => [ 0.1, qr/llbeta batch\).*loops=[23]/ ],
     'a spill of tokens alone' => [ 0.005, qr/Passes: 1\n.*\n.*Disk Usage: [1-9]/ ],

@@ -12,10 +12,13 @@ extern "C" {
 namespace llbeta {
 namespace {
 
+// Where the child gives a column twice, the plan takes the first for both.
 bool passes_rows_on(const Plan *plan) {
+  const List *given = get_tlist_exprs(outerPlan(plan)->targetlist, true);
   for (const TargetEntry *entry : items<TargetEntry>(plan->targetlist)) {
     const auto *column = LLBETA_AS(Var, entry->expr);
-    if (column == nullptr || column->varattno != entry->resno) {
+    if (column == nullptr || entry->resno > list_length(given) ||
+        !equal(list_nth(given, column->varattno - 1), list_nth(given, entry->resno - 1))) {
       return false;
     }
   }
@@ -47,6 +50,14 @@ Bitmapset *parameters_in(const void *expression) {
     return Walk::descend;
   });
   return parameters;
+}
+
+bool names_tables(const ExplainState *output) {
+#if PG_VERSION_NUM >= 180000
+  return output->verbose || output->rtable_size > 1;
+#else
+  return output->verbose || list_length(output->rtable) > 1;
+#endif
 }
 
 class GroupingNode {
@@ -113,15 +124,16 @@ class GroupingNode {
     List *context = set_deparse_context_plan(output->deparse_cxt, &plan->scan.plan, ancestors);
     List *keys = NIL;
     for (int index = 0; index < list_length(plan_.keys); ++index) {
-      keys = lappend(keys, deparse_expression(
-                               as_node(nth<TargetEntry>(plan->custom_scan_tlist, index)->expr),
-                               context, list_length(output->rtable) > 1 || output->verbose, true));
+      keys = lappend(
+          keys, deparse_expression(as_node(nth<TargetEntry>(plan->custom_scan_tlist, index)->expr),
+                                   context, names_tables(output), true));
     }
     if (keys != NIL) {
       ExplainPropertyList("Group Key", keys, output);
     }
     if (output->analyze && keys != NIL && has_read_child_) {
       const auto kilobytes = [](size_t bytes) { return static_cast<int64>((bytes + 1023) / 1024); };
+      ExplainPropertyInteger("Passes", nullptr, grouping_.passes(), output);
       ExplainPropertyInteger("Peak Memory Usage", "kB", kilobytes(grouping_.peak_memory()), output);
       ExplainPropertyInteger("Disk Usage", "kB", kilobytes(grouping_.peak_disk()), output);
     }

@@ -6,7 +6,7 @@ OBJS = $(patsubst %.cpp,%.o,$(sort $(wildcard src/*/*.cpp src/*/*/*.cpp src/*/*/
 PG_CONFIG ?= pg_config
 
 # These install what they lack and use a throwaway server, so they must work before PGXS is there.
-TASKS = demo test lint bench accuracy fuzz test-sanitized test-arm64 test-versions test-clients test-packages dist deb
+TASKS = demo test lint bench accuracy fuzz test-sanitized test-arm64 test-versions test-clients test-mutants test-packages dist deb
 
 ifneq ($(filter $(TASKS),$(MAKECMDGOALS)),)
 
@@ -22,6 +22,7 @@ test-sanitized: ; @test/platforms/sanitized
 test-arm64: ; @test/platforms/arm64
 test-versions: ; @test/platforms/versions
 test-clients: ; @test/clients/run
+test-mutants: ; @test/mutants/run
 test-packages: ; @test/platforms/packages
 dist: ; @test/packaging/dist
 deb: ; @test/packaging/deb

@@ -20,6 +20,8 @@ namespace {
 
 // Of cpu_operator_cost, for each key and state of each row.
 constexpr double kSaving = 0.6;
+// Of the cost of writing rows to a temporary file, since ours are packed.
+constexpr double kSpillSaving = 0.7;
 
 Expr *partial_form(Expr *value) {
   Aggref *call = copy_of(LLBETA_AS(Aggref, value));
@@ -155,11 +157,18 @@ Path *grouping_path(const Request &request, RelOptInfo *grouped, const Input &in
   Path rows_to_group = *input.path;
   rows_to_group.rows = clamp_row_est(input.path->rows - input.summarised_rows);
 
+  const auto aggregate_of = [&](double count) {
+    return create_agg_path(root, grouped, &rows_to_group, target,
+                           request.keys != NIL ? AGG_HASHED : AGG_PLAIN, split, request.key_clauses,
+                           having, &costs, count)
+        ->path;
+  };
   CustomPath *custom = makeNode(CustomPath);
-  Path &path = custom->path = create_agg_path(root, grouped, &rows_to_group, target,
-                                              request.keys != NIL ? AGG_HASHED : AGG_PLAIN, split,
-                                              request.key_clauses, having, &costs, groups)
-                                  ->path;
+  Path &path = custom->path = aggregate_of(groups);
+  const Cost spilling =
+      has_nondeterministic_key(request) ? 0 : path.startup_cost - aggregate_of(1).startup_cost;
+  path.startup_cost -= kSpillSaving * spilling;
+  path.total_cost -= kSpillSaving * spilling;
   path.type = T_CustomPath;
   path.pathtype = T_CustomScan;
   custom->methods = &kMethods;

@@ -120,7 +120,7 @@ SELECT *, outcome('EXECUTE counted(0)') FROM executed, executed_too;
 EXECUTE counted(store('EXECUTE in a parameter', outcome('EXECUTE counted(0)')::bigint));
 CREATE TABLE failed (one, too_many) AS EXECUTE counted(0);
 EXECUTE counted(0);
-EXPLAIN VERBOSE EXECUTE counted(0) \g | grep -o -m 1 '[a-z_]*count(.*'
+EXPLAIN VERBOSE EXECUTE counted(0) \g | grep -o -m 1 '[a-z_]*count([^)]*)'
 SELECT * FROM stored ORDER BY source COLLATE "C";
 
 -- The plan follows the settings

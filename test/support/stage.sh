@@ -49,6 +49,7 @@ hand_over() {
 # The system's PostgreSQL, less any loglog_beta that is installed in it.
 stage_postgres() {
     local bindir directory
+    : "${PG_CONFIG:?need_postgres must come first}"
     STAGE=$(mktemp -d /tmp/llbeta.XXXXXX)
     chmod 755 "$STAGE"
     umask 022

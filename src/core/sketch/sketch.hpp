@@ -32,6 +32,11 @@ struct SketchData {
     }
   }
 
+  // For sketches that are still filling, where whether a register rises is too hard to predict.
+  void raise_without_branch(Cell cell) {
+    registers()[cell.index] = std::max(registers()[cell.index], cell.value);
+  }
+
   // With many groups the block is cold. This fetches a list's cache lines together, not in turn.
   [[gnu::always_inline]] void prefetch() const {
     __builtin_prefetch(reinterpret_cast<const u8 *>(this) + 64);

@@ -37,7 +37,7 @@ void visit_query(Query *query, Place place) {
   // Every statement comes through here, so expressions are skipped where they can hold nothing.
   const bool in_full = place.may_hold_aggregates || query->hasSubLinks;
   if (in_full) {
-    query_tree_walker(query, as_walker(visit), &place, QTW_IGNORE_RANGE_TABLE);
+    query_tree_walker(query, tree_callback(visit), &place, QTW_IGNORE_RANGE_TABLE);
   } else {
     visit(reinterpret_cast<Node *>(query->cteList), &place);
   }
@@ -48,7 +48,7 @@ void visit_query(Query *query, Place place) {
       inside.policies = entry->securityQuals;
       // Such a view is a policy too, and any user can choose a coarse precision.
       inside.precision = entry->security_barrier ? kStayExact : place.precision;
-      range_table_entry_walker(entry, as_walker(visit), &inside, QTW_IGNORE_JOINALIASES);
+      range_table_entry_walker(entry, tree_callback(visit), &inside, QTW_IGNORE_JOINALIASES);
     }
   }
 }
@@ -83,7 +83,7 @@ bool visit(Node *node, void *context) {
   } else if (place.precision != kStayExact && must_be_exact(node, place)) {
     place.precision = kStayExact;
   }
-  return expression_tree_walker(node, as_walker(visit), &place);
+  return expression_tree_walker(node, tree_callback(visit), &place);
 }
 
 }  // namespace

@@ -1,10 +1,9 @@
 // Finding one's way in a query tree.
 #pragma once
 
-#include "pg/postgres.hpp"
+#include "pg/nodes.hpp"
 
 extern "C" {
-#include <nodes/nodeFuncs.h>
 #include <nodes/parsenodes.h>
 }
 
@@ -22,15 +21,6 @@ struct Scope {
 // any other entry. A CTE that is read more than once is not followed: a chain of those would take
 // exponential time.
 Scope source_of(const RangeTblEntry *entry, const Scope &scope);
-
-// PostgreSQL 15 declares a walker with an empty parameter list, which in C++ means none.
-inline auto as_walker(bool (*walker)(Node *, void *)) {
-#if PG_VERSION_NUM >= 160000
-  return walker;
-#else
-  return reinterpret_cast<bool (*)()>(reinterpret_cast<void (*)()>(walker));
-#endif
-}
 
 inline Node *expression_of(const List *target_list, int index) {
   return reinterpret_cast<Node *>(list_nth_node(TargetEntry, target_list, index)->expr);

@@ -37,7 +37,7 @@ bool mend(Node *node, void *context) {
     return false;
   }
   if (!IsA(node, Aggref)) {
-    return expression_tree_walker(node, as_walker(mend), context);
+    return expression_tree_walker(node, tree_callback(mend), context);
   }
   auto &mending = *static_cast<Mending *>(context);
   auto *call = castNode(Aggref, node);

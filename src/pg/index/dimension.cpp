@@ -1,6 +1,5 @@
 #include "pg/index/dimension.hpp"
 
-#include "core/hash/murmur3.hpp"
 #include "pg/batch/expressions/time_buckets.hpp"
 #include "pg/datum.hpp"
 
@@ -44,36 +43,15 @@ Dimension::Dimension(Relation index, int dimension)
   }
 }
 
-bool Dimension::normalise(Datum &value) const {
-  if (by_value_) {
-    value = IntegerReader(length_)(value);
-    return true;
-  }
+bool Dimension::normalise_in_general(Datum &value) const {
   if (length_ != -1) {
     return datumGetSize(value, false, length_) <= kLongestValue;
-  }
-  if (!needs_detoast(value)) {
-    return bytes_of(value).size <= kLongestValue;
   }
   if (toast_raw_datum_size(value) - VARHDRSZ > kLongestValue) {
     return false;
   }
-  value = PointerGetDatum(PG_DETOAST_DATUM(value));
+  value = PointerGetDatum(PG_DETOAST_DATUM_PACKED(value));
   return true;
-}
-
-Bytes Dimension::bytes_of_value(Datum value) const {
-  return length_ == -1 ? bytes_of(value)
-                       : Bytes::of(DatumGetPointer(value), datumGetSize(value, false, length_));
-}
-
-u64 Dimension::hash(Datum value) const {
-  return by_value_ ? value : hash_bytes(bytes_of_value(value));
-}
-
-bool Dimension::has_same_bytes(Datum first, Datum second) const {
-  return by_value_ ? first == second
-                   : bytes_of_value(first).text() == bytes_of_value(second).text();
 }
 
 int Dimension::compare(Datum first, Datum second) const {

@@ -1,7 +1,12 @@
 // One dimension of an index, while its values are being summarised.
 #pragma once
 
+#include "pg/batch/expressions/value_code.hpp"
 #include "pg/index/summary.hpp"
+
+extern "C" {
+#include <utils/datum.h>
+}
 
 namespace llbeta {
 
@@ -14,10 +19,23 @@ class Dimension {
 
   // A value as a summary would keep it: whole, and in the one form that its bytes can have. False
   // if it is too long to keep.
-  bool normalise(Datum &value) const;
-  u64 hash(Datum value) const;
+  bool normalise(Datum &value) const {
+    if (by_value_) {
+      value = IntegerReader(length_)(value);
+      return true;
+    }
+    return (length_ == -1 && VARATT_IS_SHORT(DatumGetPointer(value)) && !needs_detoast(value)) ||
+           normalise_in_general(value);
+  }
+  u64 hash(Datum value) const {
+    const Code code = by_value_ ? Code{value, 0} : Code::of_string(bytes_of_value(value));
+    return code.low ^ rotate_left(code.high, 4);
+  }
   // Equal values with other bytes, such as 1.0 and 1.00, are apart: an expression can tell them so.
-  bool has_same_bytes(Datum first, Datum second) const;
+  bool has_same_bytes(Datum first, Datum second) const {
+    return by_value_ ? first == second
+                     : bytes_of_value(first).text() == bytes_of_value(second).text();
+  }
 
   // These keep copies in that memory.
   void add(Extent &extent, Datum value, MemoryContext memory) const {
@@ -33,7 +51,11 @@ class Dimension {
  private:
   void add_in_general(Extent &extent, Datum value, MemoryContext memory) const;
   int compare(Datum first, Datum second) const;
-  Bytes bytes_of_value(Datum value) const;
+  bool normalise_in_general(Datum &value) const;
+  [[gnu::always_inline]] Bytes bytes_of_value(Datum value) const {
+    return length_ == -1 ? bytes_of(value)
+                         : Bytes::of(DatumGetPointer(value), datumGetSize(value, false, length_));
+  }
 
   int16 length_;
   bool by_value_;

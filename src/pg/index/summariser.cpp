@@ -180,7 +180,9 @@ void Summariser::add(BlockNumber block, const Datum *values, const bool *nulls) 
   if (!nulls[0]) {
     const Word word = likely(shape_.key.declared()) ? hasher_->hash(values[0])
                                                     : word_for(shape_, *hasher_, values[0]);
-    if (unlikely(!cell.sketch || !cell.sketch->try_add_native(word))) {
+    if (cell.sketch && cell.sketch->has_registers()) {
+      cell.sketch->raise_without_branch(cell_of(word, shape_.precision));
+    } else if (unlikely(!cell.sketch || !cell.sketch->try_add_native(word))) {
       in_context(cell_memory_, [&] {
         cell.sketch = cell.sketch ? cell.sketch : Sketch::empty(shape_);
         cell.sketch.add(word);

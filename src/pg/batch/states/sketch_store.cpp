@@ -81,10 +81,8 @@ void SketchStore::add_words(const Lane &lane, States states, Selection rows, con
     auto &state = states.of_group<State>(group);
     const Word word = words[row];
     if (state.route == Route::to_registers) {
-      // With many groups, whether a register rises is too hard to predict for a branch.
-      const Cell cell = kIsNative ? cell_of(word, own.shape.precision) : own.shape.cell(word);
-      u8 &value = state.sketch->registers()[cell.index];
-      value = std::max(value, cell.value);
+      state.sketch->raise_without_branch(kIsNative ? cell_of(word, own.shape.precision)
+                                                   : own.shape.cell(word));
     } else if (state.route == Route::to_log) {
       log(own, state, group, kIsNative ? low_token(word) : token_of(word, own.shape));
     } else if (state.sketch == nullptr || (log_ != nullptr && !state.is_busy) ||

@@ -66,7 +66,10 @@ size_t size_for_sketches(PlannerInfo *root, const List *arguments, double rows) 
 
 void estimate_state_sizes(PlannerInfo *root, Oid step) {
   const RelOptInfo *input = root->parse->groupClause != NIL ? rows_to_group(root) : nullptr;
-  for (AggTransInfo *state : items<AggTransInfo>(input != nullptr ? root->aggtransinfos : NIL)) {
+  if (input == nullptr) {
+    return;
+  }
+  for (AggTransInfo *state : items<AggTransInfo>(root->aggtransinfos)) {
     // The planner asks many times. An odd size, which no script declares, is one of ours.
     if (state->transfn_oid != step || state->aggtransspace % 2 != 0) {
       continue;

@@ -23,11 +23,11 @@ struct Code {
     return {load<u64>(DatumGetPointer(value)), load<u64>(DatumGetPointer(value) + 8)};
   }
   [[gnu::always_inline]] static Code of_short_string(Bytes string) {
-    const u64 size = u64{string.size} << 56;
+    const u64 size = string.size * (u64{1} << 56);
     return string.size <= 8
                ? Code{load_short(string.data, string.size), size}
-               : Code{load<u64>(string.data), size | load<u64>(string.data + string.size - 8) >>
-                                                         (8 * (16 - string.size) % 64)};
+               : Code{load<u64>(string.data),
+                      size | load<u64>(string.data + string.size - 8) >> (8 * (16 - string.size))};
   }
   [[gnu::always_inline]] static Code of_string(Bytes string) {
     return likely(string.size <= kLongestExact) ? of_short_string(string) : of_long_string(string);

@@ -85,8 +85,10 @@ void PageColumns::read_fixed(Selection rows, Column *column) {
   const size_t alignment = attributes_[next_attribute_].alignment;
   if (!kHasNulls && alignment <= cursor_alignment_) {
     const size_t offset = TYPEALIGN(alignment, skipped_);
-    for (const Row row : column != nullptr ? rows : Selection{}) {
-      column->values[row] = fetch_att(cursors_[row] + offset, kLength != 0, kLength);
+    if (column != nullptr) {
+      for (const Row row : rows) {
+        column->values[row] = fetch_att(cursors_[row] + offset, kLength != 0, kLength);
+      }
     }
     skipped_ = offset + length;
     return;

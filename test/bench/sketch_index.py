@@ -8,6 +8,7 @@ from timing import BASE_SETTINGS, interleaved, report
 
 BY_TIME = "user_id, created_at"
 BY_COUNTRY = "user_id, country"
+QUIET = "SET client_min_messages = warning"
 METHODS = ("brin", "llbeta")
 # A build takes seconds, and varies little.
 MOST_BUILD_ROUNDS = 3
@@ -29,7 +30,7 @@ class IndexBench:
             self.rounds))
 
     def build(self, method: str, columns: str) -> float:
-        self.session.run(f"{BASE_SETTINGS}; DROP INDEX IF EXISTS measured")
+        self.session.run(f"{BASE_SETTINGS}; {QUIET}; DROP INDEX IF EXISTS measured")
         return self.session.milliseconds(
             f"CREATE INDEX measured ON events USING {method} ({columns})")
 
@@ -45,7 +46,7 @@ class IndexBench:
 
     def measure_appends(self) -> None:
         def append(method: str) -> float:
-            self.session.run(f"TRUNCATE appended; DROP INDEX IF EXISTS kept_up; "
+            self.session.run(f"{QUIET}; TRUNCATE appended; DROP INDEX IF EXISTS kept_up; "
                              f"CREATE INDEX kept_up ON appended USING {method} ({BY_TIME})")
             return self.session.milliseconds("INSERT INTO appended TABLE more")
 
@@ -55,16 +56,25 @@ class IndexBench:
             {method: partial(append, method) for method in METHODS}, self.rounds))
         self.session.run("DROP TABLE more, appended")
 
+    def measure_growth(self, step: int, fillfactor: int, place: str) -> None:
+        first = self.rows + step * self.rows // 100
+        rows = events_between(first + 1, first + self.rows // 100)
+        self.session.run(f"VACUUM events; ALTER TABLE events SET (fillfactor = {fillfactor}); "
+                         f"INSERT INTO events {rows}")
+        self.compare(f"total, with 1% more rows {place}", QUERIES["total"])
+        coverage = self.session.run("SELECT coverage FROM llbeta_index_info('measured')")
+        print(f"  Coverage: {float(coverage):.1%}")
+
     def measure(self) -> None:
         make_events(self.session, self.rows)
         self.session.run("SELECT pg_prewarm('events')")
         self.measure_index(BY_COUNTRY, ["by country"])
         self.measure_index(BY_TIME, ["total", "period", "by day"])
-        self.session.run("INSERT INTO events "
-                         + events_between(self.rows + 1, self.rows + self.rows // 100))
-        self.compare("total, with 1% more appended", QUERIES["total"])
+        # A lower fillfactor keeps new rows out of the gaps in old pages.
+        self.measure_growth(0, 95, "at the end")
+        self.measure_growth(1, 100, "wherever they fit")
         # One row of every hundredth page or so.
         self.session.run("DELETE FROM events WHERE event_id % 7000 = 0")
         self.compare("total, with no usable summary", QUERIES["total"])
-        self.session.run("DROP TABLE events")
         self.measure_appends()
+        self.session.run("DROP TABLE events")
